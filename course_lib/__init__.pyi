@@ -1,0 +1,4 @@
+from .methods.coverage import coverage as coverage
+from .methods.interval import Interval as Interval
+from .methods.means import mean_interval as mean_interval
+from .methods.proportions import proportion_interval as proportion_interval

@@ -1,0 +1,1 @@
+"""The course as files: working folders, sheets, releases, grades, slides and the site."""

@@ -1,0 +1,1 @@
+"""Live explorers: the frame, the figure style, and one file a chapter."""

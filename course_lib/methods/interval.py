@@ -1,0 +1,72 @@
+"""The one type that every interval in the course has."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True, repr=False)
+class Interval:
+    """An estimate, how far to trust it, and any reason to trust it less.
+
+    >>> interval = Interval(2.71234, 2.65811, 2.76657, 0.95, 1000, "t")
+    >>> interval
+    2.712, with 95% confidence between 2.658 and 2.767 (t, n = 1,000).
+    >>> math.e in interval
+    True
+    >>> low, high = interval
+    """
+
+    estimate: float
+    low: float
+    high: float
+    confidence: float
+    n: int
+    method: str
+    warnings: tuple[str, ...] = ()
+    std_error: float | None = None
+
+    def __post_init__(self) -> None:
+        # Plain Python numbers print cleanly and go into JSON as they are.
+        for name in ("estimate", "low", "high", "confidence", "std_error"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, float(getattr(self, name)))
+        object.__setattr__(self, "n", int(self.n))
+        object.__setattr__(self, "warnings", tuple(self.warnings))
+
+    @property
+    def width(self) -> float:
+        return self.high - self.low
+
+    @property
+    def half_width(self) -> float:
+        return self.width / 2
+
+    def __contains__(self, value: float) -> bool:
+        return bool(self.low <= value <= self.high)
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.low, self.high))
+
+    def rounded(self, value: float) -> str:
+        """Write `value` down to the second significant digit of the half-width."""
+        if not (0 < self.half_width < math.inf and math.isfinite(value)):
+            return f"{value:.6g}"
+        last_place = math.floor(math.log10(self.half_width)) - 1
+        value = round(value, -last_place) + 0.0  # adding 0.0 turns -0.0 into 0.0
+        if -10 < last_place < 10:
+            return f"{value:,.{max(0, -last_place)}f}"
+        first_place = math.floor(math.log10(abs(value))) if value else last_place
+        return f"{value:.{max(0, first_place - last_place)}e}"
+
+    def __repr__(self) -> str:
+        sentence = (
+            f"{self.rounded(self.estimate)}, with {100 * self.confidence:.10g}% confidence between "
+            f"{self.rounded(self.low)} and {self.rounded(self.high)} "
+            f"({self.method}, n = {self.n:,})."
+        )
+        return "\n".join([sentence, *(f"Warning: {warning}" for warning in self.warnings)])
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))

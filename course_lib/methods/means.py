@@ -1,0 +1,88 @@
+"""Confidence intervals for the mean of independent values."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .arguments import Floats, as_confidence, as_option, as_sample
+from .interval import Interval
+
+METHODS = ("t", "z", "chebyshev")
+
+
+def critical_value(confidence: float, method: str = "z", n: int = 2) -> float:
+    """How many standard errors an interval from `n` values reaches on each side.
+
+    >>> [round(critical_value(0.95, method, n=10), 3) for method in ("z", "t", "chebyshev")]
+    [1.96, 2.262, 4.472]
+    """
+    alpha = 1 - confidence
+    if method == "t":
+        return -float(special.stdtrit(n - 1, alpha / 2))
+    if method == "z":
+        return -float(special.ndtri(alpha / 2))
+    return 1 / math.sqrt(alpha)
+
+
+def mean_interval(data: ArrayLike, confidence: float = 0.95, method: str = "t") -> Interval:
+    """The mean of independent values, plus or minus a multiple of S/√n.
+
+    `method` sets the multiple: "t" (Student), "z" (normal) or "chebyshev".
+
+    >>> mean_interval([5, 14, 9, 11, 8, 12])
+    9.8, with 95% confidence between 6.5 and 13.2 (t, n = 6).
+    """
+    values = as_sample(data)
+    confidence = as_confidence(confidence)
+    method = as_option(method, "method", METHODS)
+    n = len(values)
+    if values.min() == values.max():
+        mean, std_error, doubts = values[0], 0.0, [no_spread_warning(n)]
+    else:
+        mean = values.mean()
+        # Scaled deviations can be squared and cubed whatever the unit of the data.
+        scale = np.abs(values - mean).max()
+        deviations = (values - mean) / scale
+        std_error = scale * deviations.std(ddof=1) / math.sqrt(n)
+        doubts = _doubts(values, deviations, method)
+    half_width = critical_value(confidence, method, n) * std_error
+    return Interval(
+        mean, mean - half_width, mean + half_width, confidence, n, method, tuple(doubts), std_error
+    )
+
+
+def no_spread_warning(n: int) -> str:
+    return (
+        f"All {n:,} values are equal, so the interval has no width. That does not make the answer "
+        "exact: a different value may be too rare to have turned up yet."
+    )
+
+
+def skew_warnings(skewness: float, n: int) -> list[str]:
+    """Cochran's rule of thumb: the normal approximation wants n above 25 times skewness².
+
+    A skewness within two standard errors of zero is let pass, or small normal samples would warn.
+    """
+    noise = math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
+    if n >= 25 * skewness**2 or abs(skewness) <= 2 * noise + 1e-9:
+        return []
+    return [
+        f"The values are skewed (skewness {skewness:.1f}) and {n:,} is few for that, so the "
+        "interval may miss more often than it claims. Make more runs."
+    ]
+
+
+def _doubts(values: Floats, deviations: Floats, method: str) -> list[str]:
+    n = len(values)
+    doubts = []
+    if method == "z" and n < 30:
+        doubts.append(f'With only {n} values the z interval is too narrow; use method="t".')
+    ones = np.count_nonzero(values == 1)
+    if ones + np.count_nonzero(values == 0) == n and min(ones, n - ones) < 10:
+        doubts.append("The values are 0 or 1, with few of one kind; use proportion_interval.")
+    elif method != "chebyshev":
+        squares = deviations**2
+        doubts += skew_warnings(np.mean(squares * deviations) / np.mean(squares) ** 1.5, n)
+    return doubts

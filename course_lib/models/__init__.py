@@ -1,0 +1,1 @@
+"""Simulations, each with its exact truth."""
