@@ -4,3 +4,8 @@ from .methods.means import mean_interval as mean_interval
 from .methods.proportions import proportion_interval as proportion_interval
 from .methods.running import RunningStats as RunningStats
 from .methods.running import TimeAverage as TimeAverage
+from .methods.stopping import run_until as run_until
+from .methods.stopping import runs_needed as runs_needed
+from .methods.streams import RunError as RunError
+from .methods.streams import replicate as replicate
+from .methods.streams import stream as stream

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arguments import Floats, Seed, as_count
-from .interval import Interval
+from .interval import INTERRUPTED, Interval
 from .proportions import proportion_interval
 
 
@@ -97,5 +97,9 @@ def coverage(
         lows[i], highs[i] = interval
         if not lows[i] <= highs[i]:
             raise ValueError(f"repeat {i} gave ({lows[i]}, {highs[i]}), which is no interval")
-        warned[i] = bool(getattr(interval, "warnings", ()))
+        doubts = getattr(interval, "warnings", ())
+        if any(doubt.startswith(INTERRUPTED) for doubt in doubts):
+            # run_until caught the interrupt to save its runs, but the user wants all of it to end.
+            raise KeyboardInterrupt
+        warned[i] = bool(doubts)
     return Coverage(float(truth), lows, highs, warned)

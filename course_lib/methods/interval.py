@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+INTERRUPTED = "Interrupted"  # how the warning on a study that the user cut short begins
+
 
 @dataclass(frozen=True, repr=False)
 class Interval:
