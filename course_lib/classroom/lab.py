@@ -1,0 +1,92 @@
+"""Open the course in JupyterLab."""
+
+import os
+import secrets
+import sys
+import sysconfig
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from .. import material
+from .folder import RECORDS, fill
+
+# JupyterLab's defaults for the course: Markdown opens rendered, and no news is fetched.
+_CONFIG = Path(__file__).parent / "jupyter"
+# Jupyter's short names for the options that take a value.
+_SHORT_NAMES = {
+    "--browser": "--ServerApp.browser",
+    "--ip": "--ServerApp.ip",
+    "--log-level": "--ServerApp.log_level",
+    "--port": "--ServerApp.port",
+}
+
+
+def open_lab(folder: Path, jupyter_options: Sequence[str] = ()) -> int:
+    """Bring the working folder up to date, and serve it from the first lesson until stopped."""
+    _check_options(jupyter_options)
+    if not (material.ROOT / material.FIRST_LESSON).is_file():
+        raise FileNotFoundError(f"{material.FIRST_LESSON} is missing from {material.ROOT}")
+    folder = Path(folder).expanduser().resolve()
+    delivery = fill(folder, material.ROOT)
+    print(f"Your work is kept in {folder}\n{delivery}".strip(), flush=True)
+    return launch(folder, material.FIRST_LESSON, jupyter_options)
+
+
+def launch(folder: Path, notebook: str, jupyter_options: Sequence[str] = ()) -> int:
+    """Serve `folder`, opened at `notebook` (a path within it), and return the exit status.
+
+    The server runs in this process, so Ctrl-C reaches it directly and it cannot be left behind.
+    """
+    _prefer_this_environment()
+    from jupyterlab.labapp import LabApp
+
+    try:
+        server = LabApp.initialize_server(_arguments(folder.resolve(), notebook, jupyter_options))
+        identity = server.identity_provider
+        if not identity.token:
+            # Personal settings can turn the token off, and any program could then run code here.
+            identity.token, identity.token_generated = secrets.token_hex(24), True
+        print("Keep this window open while you work. Press Ctrl-C twice to stop.", flush=True)
+        server.start()
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    return 0
+
+
+def _check_options(options: Sequence[str]) -> None:
+    """Catch `simcourse lab --port 9000`, where 9000 has been taken for the folder's name."""
+    for option, following in zip(options, [*options[1:], "-"]):
+        takes_a_value = option in _SHORT_NAMES or (option.startswith("--") and "." in option)
+        if takes_a_value and "=" not in option and following.startswith("-"):
+            raise ValueError(f"join {option} to its value with an equals sign: {option}=VALUE")
+
+
+def _arguments(folder: Path, notebook: str, options: Sequence[str]) -> list[str]:
+    """The course's options, less any that the user gave: Jupyter refuses an option given twice."""
+    ours = {
+        "--ServerApp.root_dir": folder,
+        "--ServerApp.ip": "127.0.0.1",
+        "--ServerApp.allow_root": True,
+        "--ServerApp.log_level": "WARN",
+        "--LabApp.default_url": f"/lab/tree/{quote(notebook)}",
+        # Tabs left open in the user's other projects would not be found in this folder.
+        "--LabApp.workspaces_dir": folder / RECORDS / "workspaces",
+        # These three would otherwise use the network.
+        "--LabApp.news_url": None,
+        "--LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager": "readonly",
+    }
+    names = [option.partition("=")[0] for option in options]
+    given = {_SHORT_NAMES.get(name, name) for name in names}
+    return [f"{name}={value}" for name, value in ours.items() if name not in given] + [*options]
+
+
+def _prefer_this_environment() -> None:
+    """Put this environment's kernel and commands ahead of any others of the same name."""
+    for variable, place in [
+        ("JUPYTER_PATH", Path(sys.prefix, "share", "jupyter")),
+        ("JUPYTER_CONFIG_PATH", _CONFIG),
+        ("PATH", sysconfig.get_path("scripts")),
+    ]:
+        os.environ[variable] = os.pathsep.join(filter(None, [str(place), os.environ.get(variable)]))
