@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+pytest_plugins = ["tests.no_skips", "tests.browser"]
+
 ROOT = Path(__file__).parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
