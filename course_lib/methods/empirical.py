@@ -1,0 +1,83 @@
+"""The empirical distribution: the data standing in for the population that they came from."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arguments import Floats, Seed, as_confidence, as_sample
+
+
+class Empirical:
+    """The distribution that gives each of n observed values probability 1/n.
+
+    >>> edf = Empirical([3, 1, 4, 1])
+    >>> edf
+    The empirical distribution of 4 values from 1 to 4.
+    >>> edf.cdf(1), edf.quantile(0.75), edf.mean, edf.variance
+    (0.5, 3.0, 2.25, 1.6875)
+    """
+
+    def __init__(self, data: ArrayLike) -> None:
+        self.values = np.sort(as_sample(data, at_least=1))
+        self.n = len(self.values)
+
+    @property
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+    @property
+    def variance(self) -> float:
+        """The plug-in variance. Its divisor is n, since these values are the whole distribution."""
+        return float(self.values.var())
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """The share of the values at or below `x`: a number for a number, else an array."""
+        points = np.asarray(x, dtype=float)
+        if np.isnan(points).any():
+            raise ValueError("x holds NaN, which is neither above nor below any value")
+        shares = np.searchsorted(self.values, points, side="right") / self.n
+        return shares if points.ndim else float(shares)
+
+    def quantile(self, p: ArrayLike) -> Any:
+        """The least value at which the cdf reaches `p`."""
+        levels = np.asarray(p, dtype=float)
+        if not np.all((levels >= 0) & (levels <= 1)):
+            raise ValueError(f"p must lie between 0 and 1, not {levels}")
+        found = self.values[np.searchsorted(np.arange(1, self.n + 1) / self.n, levels)]
+        return found if levels.ndim else float(found)
+
+    def sample(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Floats:
+        """Draw with replacement. The default size, n, makes one bootstrap resample."""
+        return np.random.default_rng(rng).choice(self.values, self.n if size is None else size)
+
+    def distance(self, cdf: Callable[[Floats], ArrayLike]) -> float:
+        """The widest vertical gap to a continuous `cdf`, which Glivenko–Cantelli sends to 0.
+
+        >>> Empirical([0.25, 0.5]).distance(lambda x: x)
+        0.5
+        """
+        true = np.asarray(cdf(self.values), dtype=float)
+        if true.shape != self.values.shape or not np.all((true >= 0) & (true <= 1)):
+            raise ValueError("cdf must return a probability between 0 and 1 for each value")
+        # The widest gap is at the top or the foot of a step.
+        steps = np.arange(self.n + 1) / self.n
+        return float(max(np.max(steps[1:] - true), np.max(true - steps[:-1])))
+
+    def band(self, confidence: float = 0.95) -> float:
+        """A gap that the true cdf stays within everywhere, with at least this confidence.
+
+        It comes from the Dvoretzky–Kiefer–Wolfowitz bound, P(distance > ε) ≤ 2 exp(−2nε²).
+
+        >>> round(Empirical(range(100)).band(), 3)
+        0.136
+        """
+        return math.sqrt(math.log(2 / (1 - as_confidence(confidence))) / (2 * self.n))
+
+    def __repr__(self) -> str:
+        return (
+            f"The empirical distribution of {self.n:,} value{'s' * (self.n > 1)} "
+            f"from {self.values[0]:g} to {self.values[-1]:g}."
+        )
