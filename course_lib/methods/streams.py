@@ -147,7 +147,7 @@ def _run(simulate: Model, seed: int, index: int) -> Output:
 
 
 def _number(value: Any) -> float:
-    unfit = isinstance(value, np.complexfloating) or getattr(value, "ndim", 0)
+    unfit = isinstance(value, np.complexfloating) or getattr(value, "ndim", 0) > 0
     if unfit or not math.isfinite(value):
         raise ValueError
     return float(value)
