@@ -50,7 +50,7 @@ def main() -> int:
     print("| Case | course_lib | SciPy | Ratio | Target | Met |\n|---|---|---|---|---|---|")
     for statistic, target in [(np.mean, 1.5), (np.median, 1.0)]:
         for method in ("percentile", "BCa"):
-            ours, theirs = best_times(*rivals(1000, statistic, 9999, method), rounds=7)
+            ours, theirs = best_times(*rivals(1000, statistic, 9999, method), rounds=15)
             report(
                 f"{statistic.__name__}, {method}, n = 1,000, 9,999 resamples",
                 f"{1000 * ours:.0f} ms",

@@ -116,6 +116,13 @@ def test_intervals_are_finite_nested_and_follow_the_unit(data, statistic, method
     assert [1024 * limit for limit in scaled.interval(0.5, method)] == pytest.approx(list(narrow))
 
 
+@pytest.mark.parametrize("n", [2, 9, 50])
+def test_the_fast_median_is_numpys(n):
+    fast = bootstrap(SKEWED[:n], np.median, resamples=99, rng=1)
+    plain = bootstrap(SKEWED[:n], lambda x: np.median(x), resamples=99, rng=1)
+    assert np.array_equal(fast.replicates, plain.replicates)
+
+
 def test_bca_on_long_data_is_accurate_in_little_memory():
     data = np.random.default_rng(1).lognormal(size=10_000)
     tracemalloc.start()

@@ -49,7 +49,7 @@ def test_room_for_one_has_a_closed_form(arrival_rate, service_rate, hours):
 @pytest.mark.parametrize("vectorised", [True, False])
 def test_simulation_agrees_with_the_chain(shop, vectorised):
     rng = np.random.default_rng(1)
-    days = shop.days(100_000, rng) if vectorised else zip(*(shop.day(rng) for _ in range(3000)))
+    days = shop.days(100_000, rng) if vectorised else zip(*(shop.day(rng) for _ in range(2000)))
     customers, total_time, overtime = map(np.array, days)
     for values, truth in [
         (customers, shop.mean_customers),

@@ -12,7 +12,7 @@ from .arguments import Floats, as_sample
 
 # A block of this many values stays in the processor's cache, which is faster than holding all
 # the resamples at once and needs almost no memory.
-BLOCK_VALUES = 16_000
+BLOCK_VALUES = 32_000
 
 
 class Statistic:
@@ -26,7 +26,7 @@ class Statistic:
     def __init__(self, data: Any, function: Callable[..., Any]) -> None:
         if not callable(function):
             raise TypeError(f"statistic must be a function such as np.mean, not {function!r}")
-        self.function = function
+        self.function: Callable[..., Any] = _median if function is np.median else function
         self.columns = _as_columns(data)
         self.n = len(self.columns[0])
         self.vectorised = _takes_axis(function)
@@ -109,6 +109,12 @@ def _as_columns(data: Any) -> tuple[Floats, ...]:
     if len(set(lengths)) > 1:
         raise ValueError(f"paired data must be of one length, but the lengths are {lengths}")
     return columns
+
+
+def _median(values: Floats, axis: int) -> Floats:
+    """np.median for finite values. NumPy sorts a block several times faster than it selects."""
+    ordered, n = np.sort(values, axis), values.shape[axis]
+    return (ordered.take((n - 1) // 2, axis) + ordered.take(n // 2, axis)) / 2
 
 
 def _takes_axis(function: Callable[..., Any]) -> bool:
