@@ -1,0 +1,139 @@
+"""One call for the steady-state mean of one long run.
+
+The method has three steps. *Warm-up:* if the run starts somewhere that it never returns to,
+delete as much as MSER advises; otherwise keep it all, since MSER would cut off a queue's honest
+early peaks and bias the mean low. *Interval:* cut the rest into 10 batches, and make a t interval
+from their means, shifted towards the long tail if the output is skewed. *Check:* cut the same
+values into 160 small batches. If even these are nearly independent of their neighbours, and no
+handful of them outweighs the rest, then batches 16 times as long can be trusted. If not, warn,
+and say roughly how long the run should be.
+
+No method can see what a run has not yet shown. One that has stayed in a single regime throughout,
+or has met none of the rare huge values that carry its mean, looks healthy and gets no warning.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arguments import Floats, as_confidence, as_sample
+from .batching import EQUAL_BATCHES, means_of_batches, std_error_of_batches
+from .correlation import autocorrelation
+from .interval import Interval
+from .means import critical_value, no_spread_warning
+from .warm_up import mser
+
+BATCHES = 10
+SMALL_BATCHES = 160
+# Nearly four standard errors (1/√160) above zero, so independent values almost never reach it.
+MOST_CORRELATION = 0.3
+# The skewness of 160 values of which about eight stand out and the rest are equal.
+MOST_SKEWNESS = 4.0
+
+
+@dataclass(frozen=True, repr=False)
+class SteadyState(Interval):
+    """An interval from the `n` values that were left after deleting the first `warm_up`.
+
+    `length_needed` is a rough length for the whole run where this one is too short, else None.
+    """
+
+    warm_up: int = 0
+    length_needed: int | None = None
+
+
+def steady_state(series: ArrayLike, confidence: float = 0.95) -> SteadyState:
+    """The long-run mean of correlated output, with a warning if the run is too short to trust.
+
+    >>> from course_lib.models.queue import mm1
+    >>> queue = mm1(0.9)
+    >>> result = steady_state(queue.run(1_000_000, rng=1).delays)
+    >>> queue.mean_delay in result, result.warnings
+    (True, ())
+    >>> steady_state(queue.run(10_000, rng=1).delays).length_needed > 50_000
+    True
+    """
+    values = as_sample(series, "series", at_least=2 * BATCHES)
+    confidence = as_confidence(confidence)
+    warm_up = find_warm_up(values)
+    kept = values[warm_up:]
+    n = len(kept)
+    method = f"steady state, first {warm_up:,} deleted" if warm_up else "steady state"
+
+    means = means_of_batches(kept, BATCHES)
+    small = means_of_batches(kept, min(SMALL_BATCHES, n))
+    mean, std_error = kept.mean(), std_error_of_batches(means)
+    # A spread of a few units in the last place is rounding, not variation.
+    if min(np.ptp(means), np.ptp(small)) <= 16 * np.spacing(np.abs(small).max()):
+        mean, doubt = (kept[0], no_spread_warning(n)) if not np.ptp(kept) else (mean, EQUAL_BATCHES)
+        return SteadyState(mean, mean, mean, confidence, n, method, (doubt,), 0.0, warm_up)
+
+    # An average of k independent values has 1/√k of their skewness.
+    skewness = _skewness(small) / math.sqrt(len(small))
+    t = critical_value(confidence, "t", BATCHES)
+    low = mean - std_error * max(0, skew_corrected(t, skewness))
+    high = mean - std_error * min(0, skew_corrected(-t, skewness))
+    doubts, needed = _check_length(small, n, warm_up)
+    return SteadyState(mean, low, high, confidence, n, method, doubts, std_error, warm_up, needed)
+
+
+def find_warm_up(values: Floats) -> int:
+    """MSER's cut, if the first value or first small batch is outside the range of those kept."""
+    # Ten thousand places to cut are enough, however long the run.
+    cut = mser(values, group=max(len(values) // 10_000, 5 if len(values) >= 100 else 1))
+    # Single values show a brief, wild start; batches show a slow, slight one under the noise.
+    for view in (values, means_of_batches(values, min(SMALL_BATCHES, len(values)))):
+        later = view[math.ceil(cut * len(view) / len(values)) :]
+        if not later.min() <= view[0] <= later.max():
+            return cut
+    return 0
+
+
+def skew_corrected(t: float, skewness: float) -> float:
+    """Move a quantile of Student's t to allow for the skewness of the mean (Willink's formula).
+
+    With a long right tail, a run that has seen too few peaks has both a low mean and a low
+    standard error, so the interval must reach further up than down.
+
+    >>> [round(skew_corrected(t, 0.2), 2) for t in (-2.26, 2.26)]
+    [-2.78, 1.96]
+    """
+    a = skewness / 6
+    root = math.cbrt(1 + 6 * a * (t - a))
+    # This is (root - 1) / (2a), in a form that also works when a is zero.
+    return 3 * (t - a) / (root**2 + root + 1)
+
+
+def _check_length(small: Floats, n: int, warm_up: int) -> tuple[tuple[str, ...], int | None]:
+    """The warning and the length needed, if the small batches show the run to be too short."""
+    r, skewness = autocorrelation(small, 1)[1], _skewness(small)
+    faults = {}  # each with the factor by which the kept values must grow to cure it
+    if n < SMALL_BATCHES:
+        faults[f"{n} values are too few to check for correlation"] = 2 * SMALL_BATCHES / n
+    if r > MOST_CORRELATION:
+        memory = (1 + r) / (1 - r)  # so many of these batches are worth one independent batch
+        faults[f"neighbouring stretches are still alike (correlation {r:.2f})"] = 2 * memory
+    if abs(skewness) > MOST_SKEWNESS:
+        # A batch's skewness falls as the root of its length; aim for half of the limit.
+        growth = (2 * skewness / MOST_SKEWNESS) ** 2
+        faults[f"a few stretches outweigh the rest (skewness {skewness:.1f})"] = growth
+    drifting = warm_up > 0.8 * n  # MSER never deletes more than it keeps, and this is close
+    if drifting:
+        faults["it was still drifting near its middle"] = 4.0
+    if not faults:
+        return (), None
+    needed = int(float(f"{warm_up + n * max(faults.values()):.2g}"))
+    warning = (
+        f"The run is too short to trust: {', and '.join(faults)}. Try about {needed:,} values in "
+        f"all, {needed / (warm_up + n):.0f} times as many; it may take more."
+    )
+    if r > 0.9 or drifting:
+        warning += " If longer runs say the same, there may be no steady state."
+    return (warning,), needed
+
+
+def _skewness(values: Floats) -> float:
+    deviations = (values - values.mean()) / np.ptp(values)
+    return float(np.mean(deviations**3) / np.mean(deviations**2) ** 1.5)
