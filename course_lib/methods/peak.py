@@ -45,12 +45,13 @@ class SingularHessianError(FitError):
 def climb(surface: Surface, point: Floats) -> Floats:
     """Nelder–Mead, begun afresh until it gains nothing, since a simplex can collapse early."""
     sizes = np.where(point == 0, 1, np.abs(point))
+    runaway = 1e30 * max(1, sizes.max())
     for attempt in range(12):
         axes = _unit_axes(surface, point, np.diag(sizes))
         if attempt == 0:  # the start may be many standard errors out
             axes = np.maximum(axes, np.diag(np.abs(point) / 10))
         point, gain = _nelder_mead(surface, point, axes)
-        if not np.abs(point).max() < 1e100:
+        if not np.abs(point).max() < runaway:
             break
         if attempt > 0 and gain < 1e-4:
             return point
