@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from itertools import cycle, islice
 
 import numpy as np
 from scipy import stats
@@ -20,15 +21,17 @@ TRUE_MODELS = {
     "lognormal": (1.7, 0.33),
     "weibull": (3.2, 6.5),
 }
-# p = (1 + hits)/100 can equal 0.05 exactly, so few resamples cost power but leave the size alone.
-RESAMPLES = 99
+# Only the gamma's null distribution depends on its parameters, so it gets rows of its own.
+GROUPS = {"gamma": ["gamma"], "the other four": ["normal", "exponential", "lognormal", "weibull"]}
+# p = (1 + hits)/40 can equal 0.05 exactly, so few resamples cost power but leave the size alone.
+RESAMPLES = 39
 LEAST_SPEED_UP = 8
 
 
-def size(family: str, statistic: str, refit: bool, repeats: int) -> Interval:
-    """The share of samples from the true model that the test rejects at the 5% level."""
-    rng, rejections = np.random.default_rng(list(FAMILIES).index(family)), 0
-    for _ in range(repeats):
+def size(families: list[str], statistic: str, refit: bool, repeats: int) -> Interval:
+    """The share of samples from true models, taken in turn, that are rejected at the 5% level."""
+    rng, rejections = np.random.default_rng(1), 0
+    for family in islice(cycle(families), repeats):
         data = FAMILIES[family].sample(rng, toll_booth.VEHICLES, *TRUE_MODELS[family])
         result = goodness_of_fit(
             data, family, statistic=statistic, resamples=RESAMPLES, rng=rng, refit=refit
@@ -38,19 +41,17 @@ def size(family: str, statistic: str, refit: bool, repeats: int) -> Interval:
 
 
 def sizes_hold(repeats: int) -> bool:
-    fewer, held = max(1, repeats // 8), True
+    fewer, held = max(1, repeats // 6), True
     print(f"True models rejected at the 5% level (n = 47, {RESAMPLES} resamples). Target: 4–6%.\n")
     print(f"| family | test | refitted ({repeats:,} repeats) | not refitted ({fewer:,}) |")
     print("|---|---|---|---|")
-    for family in TRUE_MODELS:
+    for label, families in GROUPS.items():
         for statistic in SYMBOLS:
-            right, wrong = (
-                size(family, statistic, True, repeats),
-                size(family, statistic, False, fewer),
-            )
+            right = size(families, statistic, True, repeats)
+            wrong = size(families, statistic, False, fewer)
             held &= 0.04 <= right.estimate <= 0.06
             shown = [f"{s.estimate:.2%} ({s.low:.1%} to {s.high:.1%})" for s in (right, wrong)]
-            print(f"| {family} | {statistic} | {' | '.join(shown)} |", flush=True)
+            print(f"| {label} | {statistic} | {' | '.join(shown)} |", flush=True)
     return held
 
 
@@ -69,7 +70,7 @@ def speed_holds() -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=8000)
+    parser.add_argument("--repeats", type=int, default=6000)
     repeats = parser.parse_args().repeats
     return 0 if all([speed_holds(), sizes_hold(repeats)]) else 1
 

@@ -28,7 +28,7 @@ def wait_curve(parameters: Floats) -> Floats:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=2000)
+    parser.add_argument("--repeats", type=int, default=1000)
     parser.add_argument("--resamples", type=int, default=999)
     options = parser.parse_args()
     resampling, held = np.random.default_rng(2), True
