@@ -1,9 +1,11 @@
 """The `simcourse` command. Each subcommand imports what it needs, and does its work elsewhere."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 
 def _lab(args: argparse.Namespace) -> int:
@@ -18,6 +20,52 @@ def _build(args: argparse.Namespace) -> int:
     changed = build(args.chapters)
     print("\n".join(f"wrote {name}" for name in changed) or "Nothing changed.")
     return 0
+
+
+def _summary(args: argparse.Namespace) -> int:
+    from .files.summary import summarise, summarise_typed
+
+    options = _reading_options(args)
+    if args.file != "-":
+        with open(args.file, "rb") as stream:
+            summary = summarise(stream, args.column, **options)
+    elif sys.stdin.isatty():
+        end = "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"
+        _tell(f"Type numbers, one or more to a line. Finish with {end} on a new line.")
+        summary = summarise_typed(sys.stdin, _tell, **options)
+    else:
+        summary = summarise(sys.stdin.buffer, args.column, **options)
+    print(summary.to_json() if args.json else summary)
+    return 0
+
+
+def _tell(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def _add_reading_options(command: argparse.ArgumentParser) -> None:
+    """Add --column, and an option for each field of `ReadOptions`."""
+    command.add_argument("-c", "--column", help="a name, or a position counted from 1")
+    add = command.add_argument_group("if the file is ambiguous").add_argument
+    add("--separator", metavar="CHAR", help="one character, or tab, space or none")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="such as cp1251 or shift_jis")
+    add("--sheet", help="a workbook's sheet, by name or by position from 1")
+    add("--header", type=int, metavar="LINE", help="the line of column names; 0 for none")
+    add("--missing", action="append", metavar="TEXT", help="means 'no value'; may be repeated")
+    add("--unit", metavar="TEXT", help="a unit written beside the numbers, such as min")
+    add("--skip", action="append", type=int, metavar="LINE", help="leave out; may be repeated")
+    add("--totals", choices=["keep", "drop"], help="rows labelled Total, Mean and the like")
+    add("--pad", action="store_true", help="short rows end in missing cells")
+    add("--flat", action="store_true", help="all the numbers on all the lines are one list")
+
+
+def _reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The options that were given, as keywords for `read_table` and its relatives."""
+    from .files.options import ReadOptions
+
+    given = {name: getattr(args, name) for name in vars(ReadOptions())}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -39,6 +87,14 @@ def _parser() -> argparse.ArgumentParser:
     build = commands.add_parser("build", help="re-run the notebooks and regenerate the sheets")
     build.add_argument("chapters", nargs="*", metavar="CHAPTER", help="such as 05; default: all")
     build.set_defaults(run=_build)
+
+    summary = commands.add_parser("summary", help="count, mean, sd, minimum and maximum")
+    summary.add_argument(
+        "file", nargs="?", default="-", metavar="FILE", help="default: a pipe, or the keyboard"
+    )
+    summary.add_argument("--json", action="store_true", help="print JSON")
+    _add_reading_options(summary)
+    summary.set_defaults(run=_summary)
     return parser
 
 
@@ -48,6 +104,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if others and not hasattr(args, "jupyter_options"):
         parser.error(f"unrecognized arguments: {' '.join(others)}")
     args.jupyter_options = others
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A column's name may hold letters that this terminal cannot show.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return int(args.run(args))
     except (ValueError, OSError) as error:

@@ -1,0 +1,182 @@
+"""Turn the cells of one column into numbers, a block of rows at a time."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .cells import (
+    Cell,
+    as_text,
+    folded,
+    is_infinite,
+    is_missing,
+    is_number,
+    proven_decimal,
+    to_number,
+    unit_of,
+)
+from .options import Notes, ReadOptions, name_lines, option
+
+Floats = NDArray[np.float64]
+Lines = Sequence[int]
+EXACT = 2.0**53  # whole numbers beyond this are rounded, so two seeds could become one label
+
+
+class ColumnReader:
+    """Reads one column. It keeps counts and the first problem, but none of the values."""
+
+    def __init__(
+        self, name: str, sample: list[Cell], separator: str | None, options: ReadOptions
+    ) -> None:
+        self.name, self.separator, self.options = name, separator, options
+        self.notes = Notes()
+        present = [cell for cell in sample if not is_missing(cell, options)]
+        numbers = sum(is_number(cell, options.unit) for cell in present)
+        self.is_text = numbers < len(present) / 2
+        self.has_numbers = numbers > 0 or any(map(unit_of, present))
+        self.decimal = options.decimal or proven_decimal(present, options.unit)
+        self.decimal_elsewhere: str | None = None
+        self.problem: str | None = None
+        self.count = self.missing = 0
+        self._missing_lines: list[int] = []
+        self._missing_numbers = [to_number(str(mark), ".") for mark in options.missing]
+        self._total = self._last = 0.0
+        self._last_line = self._nonzero = 0
+
+    def convert(self, cells: Sequence[Cell], lines: Lines) -> Floats:
+        """The cells as numbers, with NaN for those that are missing or are no number."""
+        if self.decimal is None and not self.is_text:
+            self._settle_decimal(cells, lines)
+        decimal, unit = self.decimal or ".", self.options.unit
+        values = np.full(len(cells), np.nan)
+        for i, cell in enumerate(cells):
+            value = to_number(cell, decimal, unit)
+            if value is not None and math.isfinite(value):
+                values[i] = value
+            elif self.problem is None and not is_missing(cell, self.options):
+                self.problem = self._no_number(cell, lines[i])
+        marks = "".join(cell for cell in cells if isinstance(cell, str) and cell[-1:].isdigit())
+        if decimal == "," and "," in marks:
+            self.notes.add(f"Read the commas in {self.name!r} as decimal marks")
+        if (other := "." if decimal == "," else ",") in marks:
+            self.notes.add(f"Read {other!r} in {self.name!r} as a thousands mark")
+        return self.tally(values, lines)
+
+    def tally(self, values: Floats, lines: Lines) -> Floats:
+        """Count a block of values, after blanking any code for 'missing' such as -999."""
+        for code in self._missing_numbers:
+            if code is not None:
+                values = np.where(values == code, np.nan, values)
+        absent = np.isnan(values)
+        gaps = np.flatnonzero(absent)
+        self._missing_lines += [lines[i] for i in gaps[: 6 - len(self._missing_lines)]]
+        self.missing += len(gaps)
+        present = values[~absent] if len(gaps) else values
+        if len(present):
+            self.count += len(present)
+            self._nonzero += int(np.count_nonzero(present[:100]))
+            with np.errstate(over="ignore", invalid="ignore"):
+                self._total += float(present.sum())
+            self._last = float(present[-1])
+            self._last_line = lines[len(values) - 1 - int(absent[::-1].argmin())]
+        return values
+
+    def finish(self) -> None:
+        if self.missing:
+            where = name_lines(self._missing_lines, self.missing)
+            cells = f"{self.missing:,} missing cell{'s' if self.missing > 1 else ''}"
+            self.notes.add(f"Left out {cells} of {self.name!r}: {where}", doubt=True)
+        if self._nonzero > 3 and math.isclose(self._total - self._last, self._last, rel_tol=1e-6):
+            self.notes.add(
+                f"The last value of {self.name!r} is the sum of the others. It was kept; if it is "
+                f"a total, give {option('skip', self._last_line)}",
+                doubt=True,
+            )
+
+    def _settle_decimal(self, cells: Sequence[Cell], lines: Lines) -> None:
+        unit = self.options.unit
+        self.decimal = proven_decimal(cells, unit)
+        if self.decimal:
+            return
+        unsure = [
+            (line, cell)
+            for line, cell in zip(lines, cells)
+            if to_number(cell, ".", unit) != to_number(cell, ",", unit)
+        ]
+        if not unsure:
+            return
+        line, cell = unsure[0]
+        points = not any("," in as_text(cell) for _, cell in unsure)
+        # 950 beside 1.234 suggests thousands; 0.950 would have proved a decimal point.
+        hundreds = any(re.fullmatch(r"[1-9]\d\d", as_text(cell)) for cell in cells)
+        if points and self.separator == ",":
+            self.decimal = "."
+        elif self.decimal_elsewhere:
+            self.decimal = self.decimal_elsewhere
+        elif points and self.separator != ";" and not hundreds:
+            self.decimal = "."
+        elif self.problem is None:
+            as_point, as_comma = (as_text(to_number(cell, mark, unit) or 0.0) for mark in ".,")
+            self.problem = (
+                f"line {line}: {cell!r} in {self.name!r} is {as_point} with "
+                f"{option('decimal', '.')} and {as_comma} with {option('decimal', ',')}; say which"
+            )
+
+    def _no_number(self, cell: Cell, line: int) -> str:
+        text = as_text(cell)
+        where = f"line {line}: {text[:60]!r} in {self.name!r}"
+        leave_out = f"leave the line out with {option('skip', line)}"
+        if is_infinite(cell) or to_number(cell, self.decimal or ".") is not None:
+            return f"{where} is infinite, so there is no mean; correct it, or {leave_out}"
+        if is_number(cell, self.options.unit):
+            return f"{where} is not a number with the decimal mark {self.decimal or '.'!r}"
+        if unit := unit_of(cell):
+            cure = f"if {unit!r} is the unit of the whole column, give {option('unit', unit)}"
+        elif len(words := text.replace(",", " ").split()) > 1 and all(map(is_number, words)):
+            cure = f"to read every number on every line, give {option('flat')}"
+        else:
+            cure = f"count it as missing with {option('missing', text[:60])}"
+        return f"{where} is not a number; {cure}, or {leave_out}"
+
+
+def find_column(names: Sequence[str], column: str | int) -> int:
+    """The index of a column given by name, in any letter case, or by position from 1.
+
+    >>> find_column(["Run", "Wait"], "wait"), find_column(["Run", "Wait"], 1)
+    (1, 0)
+    """
+    if isinstance(column, str):
+        if column in names:
+            return names.index(column)
+        plain = [re.sub(r" \(column \d+\)$", "", folded(name)) for name in names]
+        alike = [i for i, name in enumerate(plain) if name == folded(column)]
+        if len(alike) == 1:
+            return alike[0]
+        if alike:
+            raise ValueError(
+                f"{len(alike)} columns are called {column!r}; choose by position, such as "
+                + " or ".join(option("column", i + 1) for i in alike[:2])
+            )
+    if str(column).isdecimal() and 1 <= int(column) <= len(names):
+        return int(column) - 1
+    raise ValueError(f"there is no column {column!r}; counted from 1, they are {listed(names)}")
+
+
+def only_column(candidates: Sequence[str]) -> str:
+    """The column to use when none was named."""
+    if len(candidates) > 1:
+        raise ValueError(
+            f"several columns hold numbers: {listed(candidates)}; choose one, such as "
+            f"{option('column', candidates[-1])}, or pool them all with {option('flat')}"
+        )
+    if not candidates:
+        raise ValueError("no column holds numbers")
+    return candidates[0]
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 30} more" if len(names) > 30 else ""
+    return ", ".join(map(repr, names[:30])) + more

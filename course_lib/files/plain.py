@@ -1,0 +1,100 @@
+"""The fast path: pandas reads a piece of text in which every line is a plain row of data.
+
+Anything unusual sends the piece back to be read row by row, so both paths give one answer.
+"""
+
+import functools
+import io
+import re
+from typing import Any
+
+import numpy as np
+
+from .columns import EXACT, ColumnReader
+from .options import ONE_COLUMN, WHITE_SPACE
+from .rows import SUMMARY_LABEL
+
+
+@functools.cache
+def _exact_parsing() -> dict[str, Any]:
+    """Older versions of pandas get the last digits wrong unless asked to take care."""
+    import pandas as pd
+
+    hard = [k / 7 * 10.0 ** (k % 9 - 6) for k in range(1, 100)]
+    parsed = pd.read_csv(io.StringIO("\n".join(map(repr, hard))), header=None)[0].tolist()
+    return {} if parsed == hard else {"float_precision": "round_trip"}
+
+
+def read_plain(
+    text: str, separator: str, columns: list[ColumnReader], wanted: list[int]
+) -> list[np.ndarray] | None:
+    """An array for each column, with one entry a line; or None if the piece needs care."""
+    import pandas as pd
+
+    numeric = [i for i, column in enumerate(columns) if not column.is_text]
+    marks = {columns[i].decimal for i in numeric} - {None}
+    decimal = "," if marks == {","} else "."
+    if len(marks) > 1 or decimal == separator or "\0" in text or not separator.isascii():
+        return None
+    content = text.encode()
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(content),
+            sep={WHITE_SPACE: r"\s+", ONE_COLUMN: "\x1f"}.get(separator, separator),
+            decimal=decimal,
+            header=None,
+            dtype={i: object for i in range(len(columns)) if i not in numeric},
+            keep_default_na=False,
+            na_values=dict.fromkeys(numeric, ["", "NA", "NaN", "nan"]),
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+            **_exact_parsing(),
+        )
+    except ValueError:
+        return None
+    codes = np.frombuffer(content, np.uint8)
+    lines = np.count_nonzero(codes == ord("\n")) + (not text.endswith("\n"))
+    if frame.shape != (lines, len(columns)):
+        return None
+    arrays = [frame[i].to_numpy() for i in frame]
+    if any(arrays[i].dtype.kind not in "iuf" for i in numeric):
+        return None
+    # pandas refuses a long row but pads a short one, which always leaves the last cell empty.
+    last = arrays[-1]
+    if (last == "" if columns[-1].is_text else np.isnan(last)).any():
+        if separator in (WHITE_SPACE, ONE_COLUMN) or _quotes_hold(separator, text):
+            return None
+        if np.count_nonzero(codes == ord(separator)) != lines * (len(columns) - 1):
+            return None
+    if (
+        not numeric
+        or functools.reduce(np.logical_and, (np.isnan(arrays[i]) for i in numeric)).any()
+    ):
+        return None
+    for i in set(numeric) & set(wanted):
+        if (np.abs(arrays[i]) >= EXACT).any():
+            return None
+        unsettled = columns[i].decimal is None and arrays[i].dtype.kind == "f"
+        if unsettled and (separator == ";" or decimal == ","):
+            return None
+    return arrays if _labels_are_plain(arrays, columns) else None
+
+
+def _quotes_hold(separator: str, text: str) -> bool:
+    return '"' in text and separator in "".join(text.split('"')[1::2])
+
+
+def _labels_are_plain(arrays: list[np.ndarray], columns: list[ColumnReader]) -> bool:
+    """Whether no row starts with a word like Total, or with a comment sign."""
+    for array, column in zip(arrays, columns):
+        if column.is_text:
+            labels = set(array.tolist())
+            joined = "\n".join(labels)
+            if SUMMARY_LABEL.search(joined) or re.search(r"^\s*[#`]", joined, re.MULTILINE):
+                return False
+            if "" not in labels:
+                break
+        elif not np.isnan(array).any():
+            break
+    return True

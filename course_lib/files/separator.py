@@ -1,0 +1,96 @@
+"""Work out what separates the cells of a text file."""
+
+import re
+
+from .cells import as_text, is_missing, is_number, is_quantity
+from .layout import is_comment
+from .options import ONE_COLUMN, WHITE_SPACE, ReadOptions, option
+from .text import split_rows
+
+
+def find_separator(head: str, options: ReadOptions) -> str:
+    r"""The separator, from the first lines of the file.
+
+    >>> find_separator("run;wait\n1;0,5\n2;1,25\n", ReadOptions())
+    ';'
+    """
+    if options.separator:
+        return options.separator
+    if declared := re.match(r'"?sep=(.)"?\n', head):
+        return declared[1]
+    lines = {
+        number: line
+        for number, line in enumerate(head.split("\n", 200)[:200], 1)
+        if line.strip()
+        and not is_comment([line.strip()], options)
+        and number not in options.skip
+        and number >= (options.header or 0)
+    }
+    # Titles come first and are punctuated freely, so the later lines are the better witnesses.
+    data = [line[:2000] for line in lines.values() if re.search(r"\d", line)]
+    data = data[len(data) // 3 :] or list(lines.values())
+    bare = [re.sub(r'"[^"]*"', "0", line) for line in data]
+    for separator in "\t;|":
+        if sum(separator in line for line in bare) > len(bare) / 2:
+            return separator
+    spaced = sum(bool(re.search(r"[ \t]", line.strip())) for line in bare) > len(bare) / 2
+    if any("," in line for line in bare):
+        if _is_one_column(lines, data, options):
+            return ONE_COLUMN
+        most = sum("," in line for line in bare) > len(bare) / 2
+        if most and not (spaced and _fit(data, WHITE_SPACE, options) > _fit(data, ",", options)):
+            return ","
+    if all(_has_unit(line.strip(), options.unit) for line in data):
+        return ONE_COLUMN
+    return WHITE_SPACE if spaced and re.search(r"\d", "".join(data)) else ONE_COLUMN
+
+
+def _has_unit(line: str, unit: str) -> bool:
+    return is_quantity(line) or (is_number(line, unit) and not is_number(line))
+
+
+def _fit(lines: list[str], separator: str, options: ReadOptions) -> float:
+    """The share of the digits that fall in cells which are numbers."""
+    if separator == WHITE_SPACE and options.decimal != "," and any(", " in x for x in lines):
+        return 0
+    cells = [as_text(c) for _, row in split_rows("\n".join(lines), separator) for c in row]
+    digits = [(sum(map(str.isdigit, cell)), is_number(cell, options.unit)) for cell in cells]
+    return sum(count for count, fits in digits if fits) / max(1, sum(count for count, _ in digits))
+
+
+def _is_one_column(lines: dict[int, str], data: list[str], options: ReadOptions) -> bool:
+    """Whether lines like 3,25 are one number each, rather than two."""
+    commas = [line.strip() for line in data if "," in line]
+    whole = [is_number(line, options.unit) and not line.endswith(",") for line in commas]
+    if not whole or sum(whole) < 0.9 * len(commas):
+        return False
+    number, example = next(
+        (n, line.strip())
+        for n, line in lines.items()
+        if "," in line and is_number(line.strip(), options.unit)
+    )
+    above = [
+        line.strip()
+        for n, line in lines.items()
+        if n < number and not is_number(line.strip(), options.unit)
+        if not is_missing(line.strip(), options)
+    ]
+    if above:  # the header shows how many columns there are
+        return "," not in re.sub(r'"[^"]*"|\(.*\)', "", above[-1])
+    if not all(whole):
+        return False
+    if options.decimal or any(
+        is_number(line.strip()) for line in lines.values() if "," not in line
+    ):
+        return True
+    if len(lines) == 1 and example.count(",") > 1:
+        return False
+    raise one_or_several(example, number)
+
+
+def one_or_several(example: str, line: int) -> ValueError:
+    mark = "." if re.search(r",.*[.,]", example) else ","
+    return ValueError(
+        f"line {line}: {example!r} could be one number or several; give "
+        f"{option('decimal', mark)} for one, or {option('separator', ',')} for several"
+    )

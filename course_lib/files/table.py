@@ -1,0 +1,190 @@
+"""Read a column or a whole table from a text file or a workbook."""
+
+import io
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from .cells import as_text
+from .columns import ColumnReader, Floats, find_column, only_column
+from .options import ReadingWarning, ReadOptions
+from .scan import Part, Scan
+
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview
+
+MAX_BYTES = 2 * 10**9
+MAX_VALUES = 2 * 10**8
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column. It has an entry for every row, so the columns of a table line up."""
+
+    name: str
+    values: Floats = field(repr=False)  # NaN where a cell is missing or is no number
+    missing: int
+    problem: str | None  # why the column cannot be used as numbers
+    notes: tuple[str, ...]
+    texts: np.ndarray | None = field(default=None, repr=False)
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.problem is None
+
+    def numbers(self, *, keep_missing: bool = False) -> Floats:
+        """The numbers, or an error that names the first line which is none."""
+        if self.problem:
+            raise ValueError(self.problem)
+        if keep_missing or not self.missing:
+            return self.values
+        return self.values[~np.isnan(self.values)]
+
+    def labels(self) -> np.ndarray:
+        """Every row as text, to group by. Runs 1 and 1.0 share a label; an empty cell gives ''."""
+        distinct, which = np.unique(self.values, return_inverse=True)
+        names = ["" if np.isnan(value) else as_text(float(value)) for value in distinct]
+        labels = np.array(names, dtype=object)[which]
+        if self.texts is None:
+            return labels
+        return np.where([text is None for text in self.texts], labels, self.texts)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """Columns of equal length, and notes on what was assumed or skipped in reading them."""
+
+    name: str
+    columns: tuple[Column, ...]
+    notes: tuple[str, ...]
+    row_names: bool = False  # whether the first column only numbers or names the rows
+
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0].values)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def numeric_names(self) -> list[str]:
+        return [column.name for column in self.columns[self.row_names :] if column.is_numeric]
+
+    def column(self, column: str | int | None = None) -> Column:
+        """A column by name, in any case, or by position from 1; else the only numeric one."""
+        if column is None:
+            # A column with a slip in it still counts, or its neighbour would be taken in its place.
+            others = self.columns[self.row_names :]
+            numeric = [other.name for other in others if not np.isnan(other.values).all()]
+            column = only_column(numeric or self.names[-1:])
+        return self.columns[find_column(self.names, column)]
+
+    def __repr__(self) -> str:
+        shape = f"{self.name}: {self.rows:,} rows of {', '.join(self.names)}."
+        return "\n".join([shape, *self.notes])
+
+
+def read_column(path: Source, column: str | int | None = None, **options: Any) -> Floats:
+    r"""The numbers in one column of a text file or workbook, given as a path or as bytes.
+
+    `column` is a name, in any letter case, or a position counted from 1. It may be left out if only
+    one column holds numbers. Missing cells are left out, with a `ReadingWarning` that counts them.
+    Where the file is ambiguous, the error names the option that settles it; see `ReadOptions`.
+
+    >>> read_column(b"Trial of 3 May\n\nRun;Wait\n1;0,5\n2;1.204,25\n", "wait").tolist()
+    [0.5, 1204.25]
+    """
+    with _opened(path, None) as (stream, _):
+        scan = Scan(stream, column, ReadOptions(**options))
+        index = scan.choose(column)
+        (found,) = _gather(scan, [index])
+        numbers = found.numbers()
+    for notes in (scan.notes, scan.columns[index].notes):
+        for doubt in notes.sentences(doubts_only=True):
+            warnings.warn(doubt, ReadingWarning, stacklevel=2)
+    return numbers
+
+
+def read_table(
+    source: Source, name: str | None = None, *, column: str | int | None = None, **options: Any
+) -> Table:
+    r"""Every column of a text file or workbook, given as a path or as bytes with a name.
+
+    If you know which `column` you will use, naming it helps to find the sheet and the header.
+
+    >>> table = read_table(b"policy,wait\nold,4.5\nnew,NA\nnew,3\n", "trial.csv")
+    >>> table.column("Policy").labels().tolist(), table.column("wait").numbers().tolist()
+    (['old', 'new', 'new'], [4.5, 3.0])
+    >>> table.column("wait").notes
+    ("Left out 1 missing cell of 'wait': line 3.",)
+    """
+    with _opened(source, name) as (stream, name):
+        scan = Scan(stream, column, ReadOptions(**options))
+        columns = _gather(scan, list(range(len(scan.columns))))
+    row_names = scan.layout.row_names and not scan.flat
+    return Table(name, tuple(columns), tuple(scan.notes.sentences()), row_names)
+
+
+@contextmanager
+def _opened(source: Source, name: str | None) -> Iterator[tuple[BinaryIO, str]]:
+    stream: BinaryIO
+    if isinstance(source, bytes | bytearray | memoryview):
+        size, name = len(source), name or "the data"
+    else:
+        source = Path(source).expanduser()
+        size, name = source.stat().st_size, name or source.name
+    if size > MAX_BYTES:
+        raise ValueError(
+            f"{name} has {size:,} bytes, past the limit of {MAX_BYTES:,}; "
+            "`simcourse summary` reads text of any length"
+        )
+    with source.open("rb") if isinstance(source, Path) else io.BytesIO(source) as stream:
+        yield stream, name
+
+
+def _gather(scan: Scan, wanted: list[int]) -> list[Column]:
+    parts: list[list[Part]] = [[] for _ in wanted]
+    held = 0
+    for block in scan.blocks(wanted):
+        held += len(block) * len(block[0][0])
+        if held > MAX_VALUES:
+            raise ValueError(f"there are more than {MAX_VALUES:,} values, which is the limit")
+        for column_parts, part in zip(parts, block):
+            column_parts.append(part)
+    if not held:
+        raise ValueError(no_data(scan))
+    return [_joined(scan.columns[i], parts.pop(0)) for i in wanted]
+
+
+def no_data(scan: Scan) -> str:
+    if skipped := scan.notes.sentences(doubts_only=True):
+        return f"the input is empty of numbers. {' '.join(skipped)}"
+    if not scan.layout.header:
+        return "the input is empty of numbers"
+    header = ", ".join(map(as_text, scan.layout.header))[:60]
+    return (
+        f"the input is empty of numbers: line {scan.layout.start - 1} ({header!r}) is not a "
+        "number, and no data follow it"
+    )
+
+
+def no_numbers(reader: ColumnReader) -> str:
+    return f"{reader.name!r} is empty: its {reader.missing:,} cells are all missing"
+
+
+def _joined(reader: ColumnReader, parts: list[Part]) -> Column:
+    values = np.concatenate([values for values, _ in parts])
+    texts = None
+    if any(text is not None for _, text in parts):
+        texts = np.concatenate([np.full(len(v), None) if t is None else t for v, t in parts])
+    problem = reader.problem or (None if reader.count else no_numbers(reader))
+    if reader.problem:
+        missing = 0 if texts is None else int(np.count_nonzero(texts == ""))
+        return Column(reader.name, values, missing, problem, (), texts)
+    return Column(reader.name, values, reader.missing, problem, (*reader.notes.sentences(),), texts)
