@@ -1,7 +1,7 @@
 """How often `steady_state` misses the truth without warning, beside 20 plain batch means.
 
-The method's constants were chosen on the processes of the first table. Those of the second were
-held out. All data are simulated. `--scale 4` makes four times as many repeats.
+The method's constants were chosen on the processes of the first two tables; the rest were held
+out. All data are simulated. `--scale 4` makes four times as many repeats.
 """
 
 import argparse
@@ -63,6 +63,7 @@ GRID = [
     *(autoregressive(f"AR(1) {phi}, from 10 sd", AR1(phi, start=10)) for phi in (0.9, 0.99)),
     Process("independent exponential", lambda n, rng: rng.exponential(size=n), 1.0),
 ]
+UNDER_NOISE = [Process("AR(1) 0.995 under noise", hidden_memory, 0.0)]
 HELD_OUT = [
     delays("M/G/1 at 0.7, gamma shape 0.1", Queue(0.7, GammaService(0.1, 10))),
     delays("M/M/1 at 0.8, 300 behind at the start", mm1(0.8, busy_until=300)),
@@ -70,7 +71,7 @@ HELD_OUT = [
     long_wait(0.8, 15),
     Process("two states, switching 1 in 200", two_states, 0.5),
     autoregressive("AR(1) -0.8", AR1(-0.8)),
-    Process("AR(1) 0.995 under noise", hidden_memory, 0.0),
+    Process("exp of AR(1) 0.9", lambda n, rng: np.exp(AR1(0.9).run(n, rng=rng)), np.exp(0.5)),
 ]
 # These have no steady state. With a truth of 0 that means nothing, only the warnings are judged.
 UNSETTLED = [
@@ -170,6 +171,7 @@ def main() -> int:
     )
     met = [
         table("process", GRID, GRID_REPEATS, scale),
+        table("hidden memory", UNDER_NOISE, HELD_OUT_REPEATS, scale),
         table("held-out process", HELD_OUT, HELD_OUT_REPEATS, scale),
         unsettled_table(scale),
         textbook_table(scale),

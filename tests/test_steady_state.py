@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from benchmarks.steady_state import GRID, HELD_OUT, UNSETTLED, exceeds, study
+from benchmarks.steady_state import GRID, HELD_OUT, UNDER_NOISE, UNSETTLED, exceeds, study
 from course_lib.methods.interval import Interval
 from course_lib.methods.long_run import skew_corrected, steady_state
 from course_lib.models.autoregressive import AR1
@@ -38,6 +38,10 @@ def test_long_enough_runs_are_quiet_and_narrow(process):
 @pytest.mark.parametrize("process", UNSETTLED, ids=named)
 def test_warns_when_there_is_no_steady_state(process):
     assert study(process, 10**4, 30)[0].warning_rate == 1
+
+
+def test_sees_a_long_memory_under_noise():
+    assert study(UNDER_NOISE[0], 10**3, 100)[0].warning_rate > 0.75
 
 
 def test_the_length_it_asks_for_is_about_enough():

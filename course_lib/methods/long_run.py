@@ -10,6 +10,7 @@ and say roughly how long the run should be.
 
 No method can see what a run has not yet shown. One that has stayed in a single regime throughout,
 or has met none of the rare huge values that carry its mean, looks healthy and gets no warning.
+So may a short run in which a faint, slow wander lies under much noise.
 """
 
 import math
@@ -29,6 +30,9 @@ BATCHES = 10
 SMALL_BATCHES = 160
 # Nearly four standard errors (1/√160) above zero, so independent values almost never reach it.
 MOST_CORRELATION = 0.3
+# Noise can hide a long memory from any one lag, so the first few are also added up. Independent
+# values pass this limit on the sum in all but one or two runs in a hundred.
+LAGS, MOST_SUMMED_CORRELATION = 8, 0.5
 # The skewness of 160 values of which about eight stand out and the rest are equal.
 MOST_SKEWNESS = 4.0
 
@@ -108,13 +112,15 @@ def skew_corrected(t: float, skewness: float) -> float:
 
 def _check_length(small: Floats, n: int, warm_up: int) -> tuple[tuple[str, ...], int | None]:
     """The warning and the length needed, if the small batches show the run to be too short."""
-    r, skewness = autocorrelation(small, 1)[1], _skewness(small)
+    correlations, skewness = autocorrelation(small, LAGS)[1:], _skewness(small)
+    r, summed = correlations[0], correlations.sum()
     faults = {}  # each with the factor by which the kept values must grow to cure it
     if n < SMALL_BATCHES:
         faults[f"{n} values are too few to check for correlation"] = 2 * SMALL_BATCHES / n
-    if r > MOST_CORRELATION:
-        memory = (1 + r) / (1 - r)  # so many of these batches are worth one independent batch
-        faults[f"neighbouring stretches are still alike (correlation {r:.2f})"] = 2 * memory
+    if r > MOST_CORRELATION or summed > MOST_SUMMED_CORRELATION:
+        # Two estimates of how many of these batches are worth one independent batch.
+        memory = max((1 + r) / (1 - r), 1 + 2 * summed)
+        faults["neighbouring stretches of it are still alike"] = 2 * memory
     if abs(skewness) > MOST_SKEWNESS:
         # A batch's skewness falls as the root of its length; aim for half of the limit.
         growth = (2 * skewness / MOST_SKEWNESS) ** 2
