@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from course_lib.methods.bootstrap import METHODS, bootstrap
+from course_lib.methods.bootstrap import METHODS, bootstrap, draw_rows
 from course_lib.methods.bootstrap_limits import bca_levels
 from course_lib.methods.coverage import coverage
 from course_lib.models.shop import Shop
@@ -121,6 +121,14 @@ def test_the_fast_median_is_numpys(n):
     fast = bootstrap(SKEWED[:n], np.median, resamples=99, rng=1)
     plain = bootstrap(SKEWED[:n], lambda x: np.median(x), resamples=99, rng=1)
     assert np.array_equal(fast.replicates, plain.replicates)
+
+
+@pytest.mark.parametrize("bits", [np.random.PCG64, np.random.MT19937])
+def test_long_samples_are_drawn_evenly_and_independently(bits):
+    rows = draw_rows(np.random.Generator(bits(1)), 501, 999)
+    assert (rows.shape, rows.min(), rows.max()) == ((999, 501), 0, 500)
+    assert stats.chisquare(np.bincount(rows.ravel())).pvalue > 1e-4
+    assert stats.pearsonr(rows.ravel()[1:], rows.ravel()[:-1]).pvalue > 1e-4
 
 
 def test_bca_on_long_data_is_accurate_in_little_memory():

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arguments import Floats, Seed, as_confidence, as_count, as_option
 from .bootstrap_limits import (
@@ -65,10 +66,24 @@ def bootstrap(
     generator = np.random.default_rng(rng)
     replicates = np.empty(resamples)
     for start, stop in bound.blocks(resamples):
-        rows = generator.integers(bound.n, size=(stop - start, bound.n))
+        rows = draw_rows(generator, bound.n, stop - start)
         replicates[start:stop] = bound.on_rows(rows)
     finite = finite_only(replicates)
     return Bootstrap(bound.estimate, replicates[finite], centre, int(np.sum(~finite)), bound)
+
+
+def draw_rows(generator: np.random.Generator, n: int, resamples: int) -> NDArray[np.int64]:
+    """For each resample, n row numbers drawn with replacement from 0, ..., n − 1."""
+    if not 500 <= n <= 50_000:
+        # The same draws as a plain loop over rng.choice(data, n), so the two can be compared.
+        return generator.integers(n, size=(resamples, n))
+    # Drawing is most of the work, and ⌊n·U⌋ for 32-bit uniforms U, two to a draw, is faster.
+    # Each row's chance is 1/n to within 2⁻³², which is too coarse only for longer data.
+    draws = generator.integers(2**64, size=(resamples * n + 1) // 2, dtype=np.uint64)
+    rows = draws.view(np.uint32)[: resamples * n].astype(np.int64)
+    rows *= n
+    rows >>= 32
+    return rows.reshape(resamples, n)
 
 
 def as_plug_in(plug_in: Any, estimate: float) -> float:
