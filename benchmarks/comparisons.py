@@ -81,32 +81,49 @@ def print_row(case, runs, outcomes):
     return rates[0]
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=2000)
-    repeats = parser.parse_args().repeats
-    rng = np.random.default_rng(12)
-    cases = ("inventory", "normal", "normal, sd 3:1", "skewed", HARD)
+def size_table(rejections, layouts, repeats, rng):
+    """Print the rows, and return those that miss the target."""
     missed = []
+    for case in ("inventory", "normal", "normal, sd 3:1", "skewed", HARD):
+        for sizes in layouts:
+            outcomes = [rejections(null_samples(case, sizes, rng), rng) for _ in range(repeats)]
+            size = print_row(case, ", ".join(map(str, sizes)), outcomes)
+            if min(sizes) >= 20 and case != HARD and size > 0.075:
+                missed.append(f"size for {case}, {sizes}")
+    return missed
 
-    def sizes_table(rejections, layouts):
-        for case in cases:
-            for sizes in layouts:
-                outcomes = [rejections(null_samples(case, sizes, rng), rng) for _ in range(repeats)]
-                size = print_row(case, ", ".join(map(str, sizes)), outcomes)
-                if min(sizes) >= 20 and case != HARD and size > 0.075:
-                    missed.append(f"size for {case}, {sizes}")
 
+def two_samples(repeats, rng):
     print_header("Two samples: size (%) at 5%", "default", "difference in means", "Welch interval")
-    sizes_table(two_sample_rejections, [(5, 5), (5, 20), (20, 20), (20, 80)])
+    return size_table(two_sample_rejections, [(5, 5), (5, 20), (20, 20), (20, 80)], repeats, rng)
+
+
+def five_samples(repeats, rng):
     print_header("Five samples: size (%) at 5%", "default", "spread of means")
-    sizes_table(many_sample_rejections, [(5,) * 5, (20,) * 5])
+    layouts = [(5,) * 5, (5, 5, 10, 20, 20), (20,) * 5]
+    return size_table(many_sample_rejections, layouts, repeats, rng)
+
+
+def joint_coverage(repeats, rng):
     print_header("Five systems: joint coverage (%)", "all pairs", "with a control", "separate")
+    missed = []
     for case in ("inventory, common", "inventory", "normal, sd 3:1", HARD):
         for runs in (5, 20):
-            outcomes = [joint_hits(case, runs, rng) for _ in range(repeats // 2)]
+            outcomes = [joint_hits(case, runs, rng) for _ in range(max(1, repeats // 3))]
             if print_row(case, runs, outcomes) < 0.925 and runs >= 20 and case != HARD:
                 missed.append(f"joint coverage for {case}, {runs}")
+    return missed
+
+
+def main():
+    tables = {"two": two_samples, "five": five_samples, "joint": joint_coverage}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=1500, help="a third as many for coverage")
+    parser.add_argument("--table", choices=tables, help="print this table alone")
+    options = parser.parse_args()
+    missed = []
+    for name in [options.table] if options.table else tables:
+        missed += tables[name](options.repeats, np.random.default_rng(12))
     print(f"\nMissed: {'; '.join(missed)}" if missed else "\nEvery target is met.")
     return 1 if missed else 0
 

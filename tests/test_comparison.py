@@ -14,8 +14,8 @@ from course_lib.methods.comparison import (
     difference_in_means,
     many_sample_test,
     spread_of_means,
+    studentised_spread,
     two_sample_test,
-    weighted_spread,
 )
 from course_lib.methods.differences import difference_interval, simultaneous_intervals
 from course_lib.models.inventory import POLICIES, Inventory, run_policies
@@ -71,9 +71,9 @@ def test_a_ratio_is_measured_from_one(samples):
 @SCALES
 def test_many_sample_tests_are_near_the_analyses_of_variance(samples, scale):
     groups = [scale * sample for sample in samples]
-    welch = anova_oneway(groups, use_var="unequal", welch_correction=False)
-    assert weighted_spread(*groups) / 2 == pytest.approx(welch.statistic)
-    assert many_sample_test(groups, rng=1).p_value == pytest.approx(welch.pvalue, abs=0.03)
+    judge = anova_oneway(groups, use_var="bf")
+    assert studentised_spread(*groups) == pytest.approx(judge.statistic)
+    assert many_sample_test(groups, rng=1).p_value == pytest.approx(judge.pvalue, abs=0.03)
     textbook = many_sample_test(groups, spread_of_means, rng=1)
     assert textbook.p_value == pytest.approx(stats.f_oneway(*groups).pvalue, abs=0.03)
 
@@ -152,6 +152,7 @@ def test_common_random_numbers_meet_the_same_demands_and_shrink_the_variance():
         (lambda: two_sample_test([1, 2], [1, np.nan]), "y holds NaN"),
         (lambda: two_sample_test([1, 2], [3, 4], lambda x, y: x - y), "one number"),
         (lambda: two_sample_test([1, 2], [3, 4], lambda x, y: x.std() / y.std(), rng=1), "NaN for"),
+        (lambda: two_sample_test([1, 2], [3, 9], lambda x, y, axis: x.sum(axis) - y.sum()), "axis"),
         (lambda: many_sample_test([[1, 2]]), "at least 2 samples"),
         (lambda: many_sample_test({"a": [1, 2], "b": [1]}), "'b' has only one"),
         (lambda: difference_interval([1, 2], [1, 2, 3], paired=True), "equally long"),

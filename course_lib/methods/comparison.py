@@ -73,15 +73,20 @@ def spread_of_means(*samples: Floats, axis: int = -1) -> Floats:
     return np.sum(squares, axis=0)
 
 
-def weighted_spread(*samples: Floats, axis: int = -1) -> Floats:
-    """The spread of the means, each counted in its own standard errors (Cochran's Q).
+def studentised_spread(*samples: Floats, axis: int = -1) -> Floats:
+    """The spread of the means, over the spread that noise alone would give them.
 
-    >>> round(float(weighted_spread([4, 6], [1, 3])), 3)
+    This is Brown and Forsythe's statistic; with equal sizes it is the F of an analysis of variance.
+    Weighting each mean by its own 1/S² would trust variances that five runs cannot pin down.
+
+    >>> round(float(studentised_spread([4, 6], [1, 3])), 3)
     4.5
     """
     means, variances = _means_and_their_variances(samples, axis)
-    centre = np.sum(means / variances, axis=0) / np.sum(1 / variances, axis=0)
-    return np.sum((means - centre) ** 2 / variances, axis=0)
+    sizes = np.array([np.shape(x)[axis] for x in samples])
+    grand_mean = np.average(means, axis=0, weights=sizes)
+    spread = np.tensordot(sizes, (means - grand_mean) ** 2, axes=1)
+    return spread / np.tensordot(sizes * (1 - sizes / sizes.sum()), variances, axes=1)
 
 
 def two_sample_test(
@@ -120,7 +125,7 @@ def two_sample_test(
 
 def many_sample_test(
     samples: Any,
-    statistic: Callable[..., Any] = weighted_spread,
+    statistic: Callable[..., Any] = studentised_spread,
     *,
     resamples: int = 9999,
     rng: Seed = None,
@@ -129,8 +134,9 @@ def many_sample_test(
 
     `samples` is a dict, a DataFrame with a column a system, or a list with a row a system.
     Large values of `statistic(*samples)` speak against the null. `spread_of_means` is the
-    textbook's choice, and it relies on equal variances. Runs on common random numbers are not
-    independent: give those to `simultaneous_intervals(..., paired=True)`.
+    textbook's choice, and it fails when both sizes and variances differ. Even the default rejects
+    a little too often when variances differ. Runs on common random numbers are not independent:
+    give those to `simultaneous_intervals(..., paired=True)`.
 
     >>> runs = {"a": [5, 7, 6, 8], "b": [6, 5, 8, 7], "c": [7, 6, 9, 5]}
     >>> many_sample_test(runs, rng=1).p_value > 0.5
@@ -168,6 +174,11 @@ def _under_the_null(
         drawn = generator.choice(pooled, (min(block, resamples - done), len(pooled)))
         blocks.append(_evaluate(statistic, np.split(drawn, cuts, axis=1)))
     replicates = np.concatenate(blocks)
+    # A statistic that forgets `axis` in one of its sums mixes the resamples without a sign.
+    alone, together = _evaluate(statistic, np.split(drawn[:1], cuts, axis=1))[0], blocks[-1][0]
+    slack = 1e-9 * np.abs(replicates[np.isfinite(replicates)]).max(initial=0)
+    if not np.isclose(alone, together, atol=slack, equal_nan=True):
+        raise ValueError("the statistic takes `axis`, so it must pass it to every sum and mean")
     if undefined := np.isnan(replicates).sum():
         raise ValueError(
             f"the statistic is NaN for {undefined:,} of {resamples:,} resamples; it must be "

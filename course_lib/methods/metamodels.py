@@ -60,7 +60,7 @@ class Metamodel:
         parameters = self._refit(self.mean(self.x) + self.std(self.x) * noise)
         failed = np.isnan(parameters).any(axis=1)
         if failed.mean() > 0.5:
-            raise FitError(f"the fit failed for {failed.sum():,} of {len(failed):,} resamples")
+            raise FitError(f"the fit failed for {failed.sum():,} of {failed.size:,} resamples")
         return parameters[~failed], int(failed.sum())
 
     def band(
@@ -138,7 +138,7 @@ class Metamodel:
 
         Working along these keeps every matrix near the identity, whatever the units.
         """
-        return np.linalg.cholesky(self.fit.covariance).T
+        return np.linalg.cholesky(self.fit.covariance).T.astype(float)
 
     def _slopes(self, x: Floats, parameters: Floats) -> tuple[Floats, Floats]:
         """Slopes of the mean and of the sd, each indexed by (fit, direction, point)."""

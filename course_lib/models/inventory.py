@@ -80,7 +80,7 @@ class Inventory:
         levels = np.arange(self.s, self.S + 1)
         demand = stats.poisson(self.mean_demand)
         sizes = np.arange(demand.isf(1e-15) + 1)
-        closing = levels[:, None] - sizes
+        closing = np.subtract.outer(levels, sizes).astype(float)
         closing_cost = self._closing_cost(closing) @ demand.pmf(sizes)
         next_order_cost = self._ordering_cost(closing) @ demand.pmf(sizes)
         transition = demand.pmf(levels[:, None] - levels)
