@@ -256,8 +256,8 @@ def outcome(content):
     + ["name|run|x", "Total|7|1.5", "#a|7|1.5", '"a\nb"|7|1.5', "a|1.000|1.5", "a|7|True"],
 )
 def test_the_fast_path_agrees_with_the_careful_one(separator, odd_row, monkeypatch):
-    rows = ["name|run|x"] + [f"a|{i}|{i / 7}" for i in range(260)]
-    rows[150] = odd_row
+    rows = ["name|run|x"] + [f"a|{i}|{i / 7}" for i in range(330)]
+    rows[280] = odd_row
     content = "\n".join(rows).replace("|", separator)
     content = (content.replace(".", ",") if separator == ";" else content).encode()
     monkeypatch.setattr(text, "HEAD", 100)

@@ -36,6 +36,7 @@ class ColumnReader:
         present = [cell for cell in sample if not is_missing(cell, options)]
         numbers = sum(is_number(cell, options.unit) for cell in present)
         self.is_text = numbers < len(present) / 2
+        self.repeats = len(set(sample)) < len(sample) / 2
         self.has_numbers = numbers > 0 or any(map(unit_of, present))
         self.decimal = options.decimal or proven_decimal(present, options.unit)
         self.decimal_elsewhere: str | None = None

@@ -6,13 +6,27 @@ Anything unusual sends the piece back to be read row by row, so both paths give 
 import functools
 import io
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .columns import EXACT, ColumnReader
 from .options import ONE_COLUMN, WHITE_SPACE
 from .rows import SUMMARY_LABEL
+
+
+class Labels(NamedTuple):
+    """A column of text: a list of labels, and which of them each row has."""
+
+    distinct: list[Any]
+    which: np.ndarray
+
+
+def _coded(texts: Any) -> Labels:
+    if texts.dtype == "category":
+        return Labels(texts.cat.categories.tolist(), texts.cat.codes.to_numpy())
+    which, distinct = texts.factorize()
+    return Labels(distinct.tolist(), which)
 
 
 @functools.cache
@@ -27,8 +41,8 @@ def _exact_parsing() -> dict[str, Any]:
 
 def read_plain(
     text: str, separator: str, columns: list[ColumnReader], wanted: list[int]
-) -> list[np.ndarray] | None:
-    """An array for each column, with one entry a line; or None if the piece needs care."""
+) -> list[Any] | None:
+    """Numbers or `Labels` for each column, one entry a line; or None if the piece needs care."""
     import pandas as pd
 
     numeric = [i for i, column in enumerate(columns) if not column.is_text]
@@ -43,7 +57,11 @@ def read_plain(
             sep={WHITE_SPACE: r"\s+", ONE_COLUMN: "\x1f"}.get(separator, separator),
             decimal=decimal,
             header=None,
-            dtype={i: object for i in range(len(columns)) if i not in numeric},
+            dtype={
+                i: "category" if column.repeats else object
+                for i, column in enumerate(columns)
+                if column.is_text
+            },
             keep_default_na=False,
             na_values=dict.fromkeys(numeric, ["", "NA", "NaN", "nan"]),
             skip_blank_lines=False,
@@ -57,12 +75,12 @@ def read_plain(
     lines = np.count_nonzero(codes == ord("\n")) + (not text.endswith("\n"))
     if frame.shape != (lines, len(columns)):
         return None
-    arrays = [frame[i].to_numpy() for i in frame]
+    arrays: list[Any] = [frame[i].to_numpy() if i in numeric else _coded(frame[i]) for i in frame]
     if any(arrays[i].dtype.kind not in "iuf" for i in numeric):
         return None
     # pandas refuses a long row but pads a short one, which always leaves the last cell empty.
     last = arrays[-1]
-    if (last == "" if columns[-1].is_text else np.isnan(last)).any():
+    if "" in last.distinct if columns[-1].is_text else np.isnan(last).any():
         if separator in (WHITE_SPACE, ONE_COLUMN) or _quotes_hold(separator, text):
             return None
         if np.count_nonzero(codes == ord(separator)) != lines * (len(columns) - 1):
@@ -73,7 +91,7 @@ def read_plain(
     ):
         return None
     for i in set(numeric) & set(wanted):
-        if (np.abs(arrays[i]) >= EXACT).any():
+        if np.nanmax(arrays[i], initial=0) >= EXACT or np.nanmin(arrays[i], initial=0) <= -EXACT:
             return None
         unsettled = columns[i].decimal is None and arrays[i].dtype.kind == "f"
         if unsettled and (separator == ";" or decimal == ","):
@@ -85,11 +103,11 @@ def _quotes_hold(separator: str, text: str) -> bool:
     return '"' in text and separator in "".join(text.split('"')[1::2])
 
 
-def _labels_are_plain(arrays: list[np.ndarray], columns: list[ColumnReader]) -> bool:
+def _labels_are_plain(arrays: list[Any], columns: list[ColumnReader]) -> bool:
     """Whether no row starts with a word like Total, or with a comment sign."""
     for array, column in zip(arrays, columns):
         if column.is_text:
-            labels = set(array.tolist())
+            labels = array.distinct
             joined = "\n".join(labels)
             if SUMMARY_LABEL.search(joined) or re.search(r"^\s*[#`]", joined, re.MULTILINE):
                 return False

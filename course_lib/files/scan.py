@@ -12,13 +12,13 @@ from .cells import Cell, Row, as_text, is_number, tidy
 from .columns import EXACT, ColumnReader, Floats, find_column, only_column
 from .layout import Layout, find_layout, is_blank, is_comment
 from .options import ONE_COLUMN, WHITE_SPACE, Notes, ReadOptions
-from .plain import read_plain
+from .plain import Labels, read_plain
 from .rows import SUMMARY_LABEL, RowFilter
 from .separator import find_separator, one_or_several
 from .text import pieces, split_rows
 
 # One column of one block: its numbers, and its text wherever the numbers would not do as labels.
-Part = tuple[Floats, np.ndarray | None]
+Part = tuple[Floats, Labels | None]
 
 _SAMPLE_ROWS = 200
 _BLOCK_ROWS = 20_000
@@ -154,7 +154,7 @@ class Scan:
                 if reader.is_text or reader.problem or (np.abs(values) >= EXACT).any():
                     keep = reader.is_text | ~(np.abs(values) < EXACT)
                     labels = [as_text(cell) if k else None for cell, k in zip(cells, keep)]
-                    texts = np.array(labels, dtype=object)
+                    texts = Labels(labels, np.arange(len(labels)))
                 parts.append((values, texts))
             yield parts
 
@@ -164,7 +164,10 @@ class Scan:
         arrays = read_plain(text, self.separator, self.columns, wanted)
         if arrays is None:
             return None
-        lines = range(self._next_line, self._next_line + len(arrays[0]))
+        lines = range(
+            self._next_line,
+            self._next_line + len(arrays[0].which if self.columns[0].is_text else arrays[0]),
+        )
         if any(line in lines for line in self.options.skip):
             return None
         self._next_line = lines.stop
@@ -172,12 +175,10 @@ class Scan:
         parts: list[Part] = []
         for i in wanted:
             if self.columns[i].is_text:
-                cells = arrays[i].tolist()
-                labels = {cell: tidy(cell) for cell in set(cells)}
-                texts = np.array([labels[cell] for cell in cells], dtype=object)
-                parts.append((np.full(len(lines), np.nan), texts))
+                texts = Labels(list(map(tidy, arrays[i].distinct)), arrays[i].which)
+                parts.append((np.broadcast_to(np.nan, len(lines)), texts))
             else:
-                parts.append((self.columns[i].tally(arrays[i].astype(float), lines), None))
+                parts.append((self.columns[i].tally(np.asarray(arrays[i], float), lines), None))
         return parts
 
 

@@ -1,6 +1,7 @@
 """Read a column or a whole table from a text file or a workbook."""
 
 import io
+import itertools
 import os
 import warnings
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ import numpy as np
 from .cells import as_text
 from .columns import ColumnReader, Floats, find_column, only_column
 from .options import ReadingWarning, ReadOptions
+from .plain import Labels
 from .scan import Part, Scan
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview
@@ -31,7 +33,7 @@ class Column:
     missing: int
     problem: str | None  # why the column cannot be used as numbers
     notes: tuple[str, ...]
-    texts: np.ndarray | None = field(default=None, repr=False)
+    _texts: dict[int, Labels] = field(repr=False)  # by the row at which each block starts
 
     @property
     def is_numeric(self) -> bool:
@@ -50,9 +52,11 @@ class Column:
         distinct, which = np.unique(self.values, return_inverse=True)
         names = ["" if np.isnan(value) else as_text(float(value)) for value in distinct]
         labels = np.array(names, dtype=object)[which]
-        if self.texts is None:
-            return labels
-        return np.where([text is None for text in self.texts], labels, self.texts)
+        for start, block in self._texts.items():
+            texts = np.array(block.distinct, dtype=object)
+            rows = np.flatnonzero(np.array([text is not None for text in texts])[block.which])
+            labels[start + rows] = texts[block.which[rows]]
+        return labels
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -180,11 +184,14 @@ def no_numbers(reader: ColumnReader) -> str:
 
 def _joined(reader: ColumnReader, parts: list[Part]) -> Column:
     values = np.concatenate([values for values, _ in parts])
-    texts = None
-    if any(text is not None for _, text in parts):
-        texts = np.concatenate([np.full(len(v), None) if t is None else t for v, t in parts])
+    starts = itertools.accumulate((len(values) for values, _ in parts), initial=0)
+    texts = {start: block for start, (_, block) in zip(starts, parts) if block is not None}
     problem = reader.problem or (None if reader.count else no_numbers(reader))
     if reader.problem:
-        missing = 0 if texts is None else int(np.count_nonzero(texts == ""))
-        return Column(reader.name, values, missing, problem, (), texts)
+        empty = sum(
+            int(np.count_nonzero(np.array([text == "" for text in block.distinct])[block.which]))
+            for block in texts.values()
+            if "" in block.distinct
+        )
+        return Column(reader.name, values, empty, problem, (), texts)
     return Column(reader.name, values, reader.missing, problem, (*reader.notes.sentences(),), texts)

@@ -10,7 +10,8 @@ from typing import BinaryIO
 from .cells import Row, tidy
 from .options import ONE_COLUMN, WHITE_SPACE, Notes, option
 
-HEAD = 2**15  # characters in the first piece, from which the layout is worked out
+HEAD = 2**10  # least characters in the first piece, from which the layout is worked out
+HEAD_LINES = 200
 PIECE = 2**21  # characters in each later piece: this bounds the memory of a summary
 
 _MARKS = [
@@ -68,7 +69,7 @@ def pieces(start: bytes, rest: BinaryIO, encoding: str | None, notes: Notes) -> 
     size = HEAD
     try:
         while text := stream.read(size):
-            text += _rest_of_row(text, stream, least_lines=50 if size == HEAD else 0)
+            text += _rest_of_row(text, stream, least_lines=HEAD_LINES if size == HEAD else 0)
             if not text.isascii() and _STRAY_BYTE.search(text):
                 text = text.translate(_CP1252)
                 notes.add(
