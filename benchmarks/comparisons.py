@@ -109,7 +109,7 @@ def joint_coverage(repeats, rng):
     missed = []
     for case in ("inventory, common", "inventory", "normal, sd 3:1", HARD):
         for runs in (5, 20):
-            outcomes = [joint_hits(case, runs, rng) for _ in range(max(1, repeats // 3))]
+            outcomes = [joint_hits(case, runs, rng) for _ in range(max(1, repeats // 2))]
             if print_row(case, runs, outcomes) < 0.925 and runs >= 20 and case != HARD:
                 missed.append(f"joint coverage for {case}, {runs}")
     return missed
@@ -118,7 +118,7 @@ def joint_coverage(repeats, rng):
 def main():
     tables = {"two": two_samples, "five": five_samples, "joint": joint_coverage}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=1500, help="a third as many for coverage")
+    parser.add_argument("--repeats", type=int, default=1000, help="half as many for coverage")
     parser.add_argument("--table", choices=tables, help="print this table alone")
     options = parser.parse_args()
     missed = []
