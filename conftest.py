@@ -1,6 +1,7 @@
 """Settings that the tests, the doctests and the notebooks under nbval share."""
 
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -26,10 +27,21 @@ def shared_data():
     return folder
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _no_personal_settings(tmp_path_factory):
+def pytest_configure(config):
     """Keep the kernels and servers that tests start away from the user's own Jupyter folders."""
+    scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    patch = pytest.MonkeyPatch()
+    for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR"):
+        patch.setenv(name, tempfile.mkdtemp(dir=scratch.name))
+    patch.setenv("SIMCOURSE_PROGRESS", "0")
+    config.add_cleanup(scratch.cleanup)
+    config.add_cleanup(patch.undo)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    """nbval's kernel is another process, so it needs telling that warnings are errors."""
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"):
-            patch.setenv(name, str(tmp_path_factory.mktemp("jupyter")))
-        yield
+        if item.path.suffix == ".ipynb":
+            patch.setenv("PYTHONSTARTUP", str(ROOT / "tests" / "strict_kernel.py"))
+        return (yield)

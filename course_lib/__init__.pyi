@@ -1,5 +1,14 @@
+from .checks.student import check as check
+from .checks.student import hint as hint
+from .checks.student import progress as progress
+from .checks.student import solution as solution
+from .checks.student import use_numbers as use_numbers
+from .methods.bootstrap import bootstrap as bootstrap
 from .methods.coverage import coverage as coverage
+from .methods.empirical import Empirical as Empirical
+from .methods.exact_bootstrap import exact_bootstrap as exact_bootstrap
 from .methods.interval import Interval as Interval
+from .methods.jackknife import jackknife as jackknife
 from .methods.means import mean_interval as mean_interval
 from .methods.proportions import proportion_interval as proportion_interval
 from .methods.running import RunningStats as RunningStats
@@ -9,3 +18,4 @@ from .methods.stopping import runs_needed as runs_needed
 from .methods.streams import RunError as RunError
 from .methods.streams import replicate as replicate
 from .methods.streams import stream as stream
+from .models.shop import Shop as Shop

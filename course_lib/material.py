@@ -19,3 +19,8 @@ def chapter(name: str) -> str:
         if wanted == known or wanted.zfill(2) == known[:2]:
             return known
     raise ValueError(f"there is no chapter {name!r}; the chapters are {', '.join(chapters())}")
+
+
+def module_name(chapter: str) -> str:
+    """What a chapter's files of questions and of explorers are called."""
+    return chapter[3:].replace("-", "_")

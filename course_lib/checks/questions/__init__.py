@@ -1,0 +1,1 @@
+"""One file a sheet, named after its chapter. Each lists its exercises in `EXERCISES`."""

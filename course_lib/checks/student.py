@@ -1,0 +1,82 @@
+"""What a student calls from a sheet: check, hint, solution and progress."""
+
+from collections import Counter
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from .catalogue import exercises, locate
+from .cells import worked_solution
+from .concepts import Proof
+from .exercise import Trial
+from .verdict import LABELS, Note, Status, Verdict
+
+# A class release leaves this file at the top of each student's folder.
+NO_SOLUTIONS = ".no-solutions"
+
+# These last as long as the kernel. Nothing about a student is written to disk.
+_statuses: dict[str, Status] = {}
+_hints_taken: Counter[str] = Counter()
+_own_numbers: dict[str, dict[str, Any]] = {}
+
+
+def check(exercise_id: str, answer: Any) -> Verdict:
+    """Judge an answer. The result has `.passed` and `.message`, and shows itself in a notebook."""
+    _, exercise = locate(exercise_id)
+    verdict = exercise.judge(answer, Trial(numbers=_own_numbers.get(exercise_id)))
+    _statuses[exercise_id] = verdict.status
+    return verdict
+
+
+def use_numbers(exercise_id: str, /, **numbers: Any) -> None:
+    """Check an exercise against these numbers from now on, in place of the sheet's usual ones."""
+    _, exercise = locate(exercise_id)
+    given = getattr(exercise, "given", {})
+    if unknown := set(numbers) - set(given):
+        raise ValueError(
+            f"{exercise_id} has no number called {min(unknown)!r}; it has "
+            f"{', '.join(given) or 'none'}"
+        )
+    _own_numbers[exercise_id] = deepcopy(numbers)
+
+
+def hint(exercise_id: str) -> Note:
+    """Show one more hint each time it is called."""
+    _, exercise = locate(exercise_id)
+    total = len(exercise.hints)
+    taken = _hints_taken[exercise_id] = min(_hints_taken[exercise_id] + 1, total)
+    lines = [f"**Hint {i} of {total}.** {text}" for i, text in enumerate(exercise.hints[:taken], 1)]
+    if taken < total:
+        lines.append("*Run this again for the next hint.*")
+    elif _solutions_are_on():
+        lines.append(f'*Still stuck? `cl.solution("{exercise_id}")` shows a worked answer.*')
+    return Note("\n\n".join(lines))
+
+
+def solution(exercise_id: str) -> Note:
+    """Show the worked answer, unless the instructor has kept the solutions back."""
+    chapter, exercise = locate(exercise_id)
+    if not _solutions_are_on():
+        return Note(f'Worked solutions are off for this class. Try `cl.hint("{exercise_id}")`.')
+    return Note(f"**{exercise.title}: a worked answer**\n\n{worked_solution(chapter, exercise_id)}")
+
+
+def progress(chapter: str | int) -> Note:
+    """A table of a sheet's exercises, with the latest result of each in this kernel."""
+    sheet = exercises(str(chapter))
+    statuses: list[Status] = [
+        "manual" if isinstance(exercise, Proof) else _statuses.get(exercise.id, "not tried")
+        for exercise in sheet
+    ]
+    rows = [
+        f"| {number} | {exercise.title} | {LABELS[status]} |"
+        for number, (exercise, status) in enumerate(zip(sheet, statuses), 1)
+    ]
+    checked = len(sheet) - statuses.count("manual")
+    headline = f"**{statuses.count('passed')} of {checked} checked exercises passed.**"
+    return Note("\n".join([headline, "", "| | Exercise | Result |", "|--:|:--|:--|", *rows]))
+
+
+def _solutions_are_on() -> bool:
+    here = Path.cwd()
+    return not any((folder / NO_SOLUTIONS).exists() for folder in (here, *here.parents))

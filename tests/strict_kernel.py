@@ -1,0 +1,3 @@
+"""Run at the start of each kernel that nbval uses."""
+
+__import__("warnings").simplefilter("error")
