@@ -1,7 +1,7 @@
 """Could two samples come from one distribution? A bound that holds whatever its shape.
 
 If they do, the student's values are a random subset of the pool of both, and so are any scores
-computed from the pool. Hoeffding (1963, theorem 4) showed that Chernoff's bound for drawing with
+computed from the pool. Hoeffding (1963) showed that Chernoff's bound for drawing with
 replacement holds for such a subset too. docs/checking.md gives the argument in full.
 """
 
