@@ -1,0 +1,153 @@
+"""Sheet 00: start here."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from numpy.random import Generator
+
+from .. import Case, Choice, Function, Mistake, Number, RandomFunction
+
+
+def _vary_precision(rng: Generator) -> dict[str, Any]:
+    wanted = rng.integers(1, 4)
+    return {
+        "runs_made": 50 * rng.integers(1, 9),
+        "miss_now": wanted * rng.integers(3, 7),
+        "miss_wanted": wanted,
+    }
+
+
+def _first_swap(stickers: Sequence[int]) -> int:
+    return next(i + 1 for i, sticker in enumerate(stickers) if sticker in stickers[:i])
+
+
+def _first_two_alike(stickers: Sequence[int]) -> int:
+    return next(i + 1 for i in range(1, len(stickers)) if stickers[i] == stickers[i - 1])
+
+
+def _swap_cases(rng: Generator) -> Iterator[Case]:
+    a, b, c, d, e, f = rng.permutation(50)[:6].tolist()
+    for stickers in ([a, b, c, d, b, e, e, f], [c, c, a, b], [f, e, d, a, b, c, d, a, a]):
+        yield Case(f"`{stickers}`", stickers)
+
+
+def _mean_rolls(rng: Generator, size: int | None = None, runs: int = 100, faces: int = 6) -> Any:
+    """The rolls that fail before the last run's six are negative binomial."""
+    return (runs + rng.negative_binomial(runs, 1 / faces, size)) / runs
+
+
+EXERCISES = [
+    Number(
+        id="price-of-precision",
+        title="The price of precision",
+        given={"runs_made": 100, "miss_now": 6, "miss_wanted": 2},
+        vary=_vary_precision,
+        truth=lambda p: p.runs_made * (p.miss_now / p.miss_wanted) ** 2,
+        lesson="To divide the miss by some number, multiply the runs by its square.",
+        hints=[
+            "In the explorer of lesson 00, go from 25 runs to 100, and then to 400. Each step "
+            "takes four times the runs. What does it do to the typical miss?",
+            "Dividing the miss by 2 takes 2 × 2 times the runs. By what must you divide it here?",
+        ],
+        mistakes=[
+            Mistake(
+                "in proportion",
+                "That would do if twice the runs gave half the miss. Precision costs more than "
+                "that.",
+                lambda p: p.runs_made * p.miss_now / p.miss_wanted,
+            ),
+            Mistake(
+                "square root",
+                "There is a square root in the law, but on the other side: the runs must grow "
+                "*faster* than the miss shrinks.",
+                lambda p: p.runs_made * (p.miss_now / p.miss_wanted) ** 0.5,
+            ),
+            Mistake(
+                "extra runs",
+                "That is how many *more* runs it takes. Give the number in all.",
+                lambda p: p.runs_made * ((p.miss_now / p.miss_wanted) ** 2 - 1),
+            ),
+            Mistake(
+                "the factor alone",
+                "That is how many *times* as many runs it takes. How many runs is that?",
+                lambda p: (p.miss_now / p.miss_wanted) ** 2,
+            ),
+        ],
+    ),
+    Choice(
+        id="what-a-seed-does",
+        title="What a seed does",
+        truth="ac",
+        options={
+            "a": "One seed gives one sequence of numbers, and so one result.",
+            "b": "A seed makes a result repeatable. The miss is repeated along with it.",
+            "c": "Each draw moves the generator on, so the second run gets fresh numbers.",
+            "d": "Every run would start from the same place, so you would have one run 100 times.",
+        },
+        hints=[
+            "Think of the generator as a very long list of numbers, and the seed as a bookmark.",
+            "Drawing a number moves the bookmark on. Making the generator again puts it back.",
+        ],
+    ),
+    Function(
+        id="first-swap",
+        title="The first swap",
+        arguments=("stickers",),
+        cases=_swap_cases,
+        truth=_first_swap,
+        lesson="With 50 stickers, the first swap comes at about the tenth packet on average.",
+        hints=[
+            "Go through the list, and keep a set of the stickers that you have seen.",
+            "Count each packet as you open it. If its sticker is `in` the set, return the count; "
+            "if not, add it to the set.",
+        ],
+        mistakes=[
+            Mistake(
+                "counted from 0",
+                "That is one short. Python counts from 0, but the first packet is packet 1, and "
+                "the packet with the swap counts too.",
+                lambda stickers: _first_swap(stickers) - 1,
+            ),
+            Mistake(
+                "returned the sticker",
+                "That is the number on the sticker. How many packets had been opened?",
+                lambda stickers: stickers[_first_swap(stickers) - 1],
+            ),
+            Mistake(
+                "neighbours only",
+                "It notices only two alike in a row. A swap may match *any* earlier sticker.",
+                _first_two_alike,
+            ),
+        ],
+    ),
+    RandomFunction(
+        id="debug-stuck-die",
+        title="Suspiciously steady",
+        truth=_mean_rolls,
+        features=lambda averages: {"averages": averages},
+        lesson="Your averages centre on 6, and vary as means of 100 fresh runs should.",
+        hints=[
+            "Print `rolls` at the end of each run of the flawed function. What do you notice?",
+            "A generator is passed in. Does the function have any need to make another?",
+        ],
+        mistakes=[
+            Mistake(
+                "six not counted",
+                "They are short by 1. The roll that shows the six counts too.",
+                lambda rng: _mean_rolls(rng) - 1,
+            ),
+            Mistake(
+                "a single run",
+                "They vary like single runs. Are your 100 runs different from each other, and do "
+                "you return their average?",
+                partial(_mean_rolls, runs=1),
+            ),
+            Mistake(
+                "seven faces",
+                "That fits a die with seven faces. `rng.integers(1, 7)` gives 1 to 6.",
+                partial(_mean_rolls, faces=7),
+            ),
+        ],
+    ),
+]
