@@ -186,6 +186,8 @@ def plan(arguments: list) -> tuple:
     if command == "lab" and all(argument.startswith("-") for argument in rest):
         # The same folder wherever this is run from, so that nobody's work seems to vanish.
         rest = [str(ROOT / "my-course"), *rest]
+    if command == "slides" and not any(argument.startswith("--folder") for argument in rest):
+        rest = [*rest, f"--folder={ROOT / 'my-course'}"]
     return ["teach"] if command in TEACHING_COMMANDS else [], ["course_lib", command, *rest]
 
 

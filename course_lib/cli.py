@@ -14,6 +14,33 @@ def _lab(args: argparse.Namespace) -> int:
     return open_lab(args.folder, args.jupyter_options)
 
 
+def _copy(args: argparse.Namespace) -> int:
+    from .classroom.lab import prepare_folder
+
+    prepare_folder(args.folder)
+    return 0
+
+
+def _slides(args: argparse.Namespace) -> int:
+    from .classroom.slides import present
+
+    return present(args.chapter, args.folder, args.jupyter_options)
+
+
+def _site(args: argparse.Namespace) -> int:
+    from .classroom.site import build_site
+
+    print(f"Open {build_site(args.out, args.solutions)}")
+    return 0
+
+
+def _nbgrader(args: argparse.Namespace) -> int:
+    from .classroom.nbgrader_export import export
+
+    print("\n".join(f"wrote {path}" for path in export(args.out, args.chapters)))
+    return 0
+
+
 def _build(args: argparse.Namespace) -> int:
     from .classroom.build import build
 
@@ -83,6 +110,25 @@ def _parser() -> argparse.ArgumentParser:
         "folder", nargs="?", type=Path, default=Path("my-course"), help="default: my-course"
     )
     lab.set_defaults(run=_lab, jupyter_options=[])
+
+    copy = commands.add_parser("copy", help="put the course into a folder, without opening it")
+    copy.add_argument("folder", type=Path)
+    copy.set_defaults(run=_copy)
+
+    slides = commands.add_parser("slides", help="present a lesson", epilog=lab.epilog)
+    slides.add_argument("chapter", help="such as 05")
+    slides.add_argument("--folder", type=Path, default=Path("my-course"), help="default: my-course")
+    slides.set_defaults(run=_slides, jupyter_options=[])
+
+    site = commands.add_parser("site", help="write the course as a static site")
+    site.add_argument("--out", type=Path, required=True, metavar="DIR")
+    site.add_argument("--solutions", action="store_true", help="include the worked sheets")
+    site.set_defaults(run=_site)
+
+    nbgrader = commands.add_parser("nbgrader", help="export the sheets as nbgrader assignments")
+    nbgrader.add_argument("chapters", nargs="*", metavar="CHAPTER", help="such as 05; default: all")
+    nbgrader.add_argument("--out", type=Path, required=True, metavar="DIR")
+    nbgrader.set_defaults(run=_nbgrader)
 
     build = commands.add_parser("build", help="re-run the notebooks and regenerate the sheets")
     build.add_argument("chapters", nargs="*", metavar="CHAPTER", help="such as 05; default: all")

@@ -24,13 +24,18 @@ _SHORT_NAMES = {
 
 def open_lab(folder: Path, jupyter_options: Sequence[str] = ()) -> int:
     """Bring the working folder up to date, and serve it from the first lesson until stopped."""
-    _check_options(jupyter_options)
+    check_options(jupyter_options)
     if not (material.ROOT / material.FIRST_LESSON).is_file():
         raise FileNotFoundError(f"{material.FIRST_LESSON} is missing from {material.ROOT}")
+    return launch(prepare_folder(folder), material.FIRST_LESSON, jupyter_options)
+
+
+def prepare_folder(folder: Path) -> Path:
+    """Bring the working folder up to date, say what changed, and return its full path."""
     folder = Path(folder).expanduser().resolve()
     delivery = fill(folder, material.ROOT)
     print(f"Your work is kept in {folder}\n{delivery}".strip(), flush=True)
-    return launch(folder, material.FIRST_LESSON, jupyter_options)
+    return folder
 
 
 def launch(folder: Path, notebook: str, jupyter_options: Sequence[str] = ()) -> int:
@@ -54,7 +59,7 @@ def launch(folder: Path, notebook: str, jupyter_options: Sequence[str] = ()) -> 
     return 0
 
 
-def _check_options(options: Sequence[str]) -> None:
+def check_options(options: Sequence[str]) -> None:
     """Catch `simcourse lab --port 9000`, where 9000 has been taken for the folder's name."""
     for option, following in zip(options, [*options[1:], "-"]):
         takes_a_value = option in _SHORT_NAMES or (option.startswith("--") and "." in option)

@@ -25,9 +25,7 @@ class View:
         self.explorer = explorer
         self.controls = {c.name: _widget(c, settings[c.name]) for c in explorer.controls}
         self.button = widgets.Button(description="New sample", icon="refresh")
-        self.image = widgets.Image(
-            format="png", tooltip=explorer.alt, layout={"width": _WIDTH, "max_width": "100%"}
-        )
+        self.image = widgets.Image(format="png", layout={"width": _WIDTH, "max_width": "100%"})
         self.reading = widgets.HTML(layout={"max_width": _WIDTH, "min_height": "3em"})
         self.error: Exception | None = None
         self._painter = Painter(explorer)
@@ -78,7 +76,11 @@ class View:
         return picture, reading
 
     def _say(self, text: str, role: str = "status") -> None:
-        self.reading.value = f'<div role="{role}" style="line-height:1.4">{html.escape(text)}</div>'
+        # The image widget has no alt text, and giving it a tooltip breaks it in the browser.
+        self.reading.value = (
+            f'<div role="img" aria-label="{html.escape(self.explorer.alt)}"></div>'
+            f'<div role="{role}" style="line-height:1.4">{html.escape(text)}</div>'
+        )
 
     def _still(self) -> Image.Image:
         picture, reading = self._first
