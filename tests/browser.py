@@ -153,9 +153,8 @@ class Lab:
         """The cell's locator. Scrolls to it, because JupyterLab draws only the cells in view."""
         index = self.index(cell)
         self._finish("await notebook.scrollToItem(arg, 'start')", index)
-        return self.page.locator(
-            f".jp-NotebookPanel:not(.lm-mod-hidden) .jp-Cell[data-windowed-list-index='{index}']"
-        )
+        panel = self._run("return panel.id")
+        return self.page.locator(f"[id='{panel}'] .jp-Cell[data-windowed-list-index='{index}']")
 
     def output(self, cell):
         """The locator of the cell's outputs, without its source."""
