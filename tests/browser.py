@@ -95,6 +95,9 @@ class Lab:
         """Load the page afresh on a file, or on whatever the server opens first."""
         place = f"lab/tree/{quote(path)}" if path else ""
         self.page.goto(f"{self.server.url}{place}?token={self.server.token}")
+        self.wait_until_open(path)
+
+    def wait_until_open(self, path=None):
         self._wait("panel?.context?.isReady && (!arg || panel.context.path === arg)", path)
         self.page.locator("#jupyterlab-splash").wait_for(state="detached")
         if self.path.endswith(".ipynb"):

@@ -55,7 +55,7 @@ def serving(command, home, *, cwd=None, env=None):
     log = home / "server.log"
     with log.open("wb") as output:
         process = subprocess.Popen(
-            [*map(str, command), "--no-browser", f"--port={_free_port()}"],
+            [*map(str, command), "--no-browser", f"--port={free_port()}"],
             cwd=cwd or home,
             env=env,
             stdin=subprocess.DEVNULL,
@@ -73,7 +73,7 @@ def serving(command, home, *, cwd=None, env=None):
             process.wait()
 
 
-def _free_port():
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
