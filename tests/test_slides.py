@@ -39,25 +39,44 @@ def slides(lab, chapter):
     page.locator("body[data-simcourse=presenting]").wait_for(state="attached")
     cells = nbformat.read(material.ROOT / "notebooks" / f"{chapter}.ipynb", 4).cells
     for index, cell in enumerate(cells):
-        if cell.metadata.get("slideshow", {}).get("slide_type") == "slide":
+        kind = cell.metadata.get("slideshow", {}).get("slide_type")
+        if kind == "slide":
             page.wait_for_function(READY, arg=index)
             yield cell
+        if kind != "skip":  # the presenter steps through each cell of a slide
             page.evaluate("jupyterapp.commands.execute('deck:forward')")
 
 
 def show_lesson(lab, chapter):
-    """Present another lesson on the same server, which is much quicker than starting one."""
-    lab.page.goto("about:blank")
-    for session in lab.server.api("sessions"):
-        lab.server.api(f"sessions/{session['id']}", method="DELETE")
-    place = f"lab/tree/notebooks/{chapter}.ipynb"
-    lab.page.goto(f"{lab.server.url}{place}?reset&token={lab.server.token}")
+    """Present another lesson in the same page. Its other outputs are saved, so only its imports
+    and explorers need running, which is much quicker than starting afresh."""
+    path = f"notebooks/{chapter}.ipynb"
+    lab.page.evaluate(
+        """async path => {
+            await jupyterapp.commands.execute('deck:stop');
+            await jupyterapp.shell.currentWidget.sessionContext.shutdown();
+            jupyterapp.shell.currentWidget.dispose();
+            await jupyterapp.commands.execute('docmanager:open', {path});
+        }""",
+        path,
+    )
+    lab.wait_until_open(path)
+    for index, source in enumerate(lab.sources()):
+        if source.startswith("explore.") or "as explore\n" in source + "\n":
+            lab.run_cell(index)
+    assert lab.errors() == []
+    lab.page.evaluate(
+        """async () => {
+            jupyterapp.shell.currentWidget.content.activeCellIndex = 0;
+            await jupyterapp.commands.execute('deck:start');
+        }"""
+    )
 
 
 def faults_in(lab, chapter):
     faults = []
     for cell in slides(lab, chapter):
-        if ".show(" in cell.source and "explore." in cell.source:
+        if cell.source.startswith("explore."):
             live = lab.page.locator(".jp-deck-mod-onscreen .jupyter-widgets")
             expect(live.first).to_be_visible()
             if lab.page.locator(".jp-deck-mod-onscreen .simcourse-explorer").count():

@@ -50,8 +50,10 @@ def _jupyter_server_extension_points() -> list[dict[str, str]]:
 
 
 def _load_jupyter_server_extension(server: Any) -> None:
-    # Wait until every extension has loaded: some, such as Jupytext, replace the contents manager.
     # Registering adds to the user's own hooks, where setting `pre_save_hook` would replace one.
-    server.io_loop.add_callback(
-        lambda: server.contents_manager.register_pre_save_hook(_before_saving)
-    )
+    server.contents_manager.register_pre_save_hook(_before_saving)
+
+
+async def _start_jupyter_server_extension(server: Any) -> None:
+    # Again once every extension has loaded: some, such as Jupytext, replace the contents manager.
+    _load_jupyter_server_extension(server)
