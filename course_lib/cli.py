@@ -34,6 +34,40 @@ def _site(args: argparse.Namespace) -> int:
     return 0
 
 
+def _release(args: argparse.Namespace) -> int:
+    from .classroom.release import release
+
+    print(release(_roster(args), args.out, args.key, args.update))
+    return 0
+
+
+def _grade(args: argparse.Namespace) -> int:
+    from .classroom.grade import grade
+    from .classroom.kernel import Limits
+
+    grading = grade(
+        args.submissions,
+        args.out,
+        release=args.release,
+        roster=_roster(args) if args.roster else (),
+        sheets=args.sheets,
+        limits=Limits(args.seconds, args.memory),
+        workers=args.workers,
+        fresh=args.fresh,
+    )
+    print(grading)
+    return 130 if grading.interrupted else int(grading.failed > 0)
+
+
+def _roster(args: argparse.Namespace) -> list[Any]:
+    from .classroom.roster import read_roster
+
+    options = {name: getattr(args, name, None) for name in ("separator", "encoding", "sheet")}
+    students, notes = read_roster(args.roster, args.column, **options)
+    _tell("\n".join(notes))
+    return students
+
+
 def _nbgrader(args: argparse.Namespace) -> int:
     from .classroom.nbgrader_export import export
 
@@ -95,6 +129,36 @@ def _reading_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
+def _add_roster_options(command: argparse.ArgumentParser, required: bool) -> None:
+    add = command.add_argument_group("the class list").add_argument
+    add("--roster", type=Path, required=required, metavar="FILE", help="CSV, text or a workbook")
+    add("--column", help="the column that identifies a student: a name, or a position from 1")
+    add("--separator", metavar="CHAR", help="one character, or tab or none")
+    add("--encoding", metavar="NAME", help="such as cp1251 or shift_jis")
+
+
+def _add_release_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--out", type=Path, required=True, metavar="DIR")
+    add("--key", help="a secret that fixes everyone's numbers; default: a random one")
+    add("--update", action="store_true", help="bring existing folders up to date with the course")
+    add("--sheet", help="the roster's sheet in a workbook, by name or by position from 1")
+    _add_roster_options(command, required=True)
+
+
+def _add_grade_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("submissions", type=Path, help="a folder of students' folders, or your own folder")
+    add("--out", type=Path, default="grades.csv", metavar="FILE", help="default: grades.csv")
+    add("--release", type=Path, metavar="DIR", help="the release that gave out the numbers")
+    add("--sheets", nargs="+", default=[], metavar="CHAPTER", help="default: all handed in")
+    add("--seconds", type=float, default=30, help="processor time for a cell; default: 30")
+    add("--memory", type=float, default=2000, metavar="MB", help="for a notebook; default: 2000")
+    add("--workers", type=int, metavar="N", help="notebooks at a time; default: one a core")
+    add("--fresh", action="store_true", help="run unchanged notebooks again too")
+    _add_roster_options(command, required=False)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="simcourse", description="How far to trust a simulation's answer."
@@ -124,6 +188,14 @@ def _parser() -> argparse.ArgumentParser:
     site.add_argument("--out", type=Path, required=True, metavar="DIR")
     site.add_argument("--solutions", action="store_true", help="include the worked sheets")
     site.set_defaults(run=_site)
+
+    release = commands.add_parser("release", help="make each student a folder with own numbers")
+    _add_release_options(release)
+    release.set_defaults(run=_release)
+
+    grade = commands.add_parser("grade", help="run and mark notebooks; this is no sandbox")
+    _add_grade_options(grade)
+    grade.set_defaults(run=_grade)
 
     nbgrader = commands.add_parser("nbgrader", help="export the sheets as nbgrader assignments")
     nbgrader.add_argument("chapters", nargs="*", metavar="CHAPTER", help="such as 05; default: all")

@@ -1,0 +1,173 @@
+"""Reading a cell without running it: the names that it makes and needs, and what it hands in."""
+
+import ast
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+_DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
+_SCOPES = (*_DEFINITIONS, ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_IMPORTS = (ast.Import, ast.ImportFrom)
+
+
+@dataclass(eq=False)
+class Piece:
+    """A cell's code, the part of it between two checks, or one of its opening imports."""
+
+    source: str
+    cell: int  # counted from 1; 0 for a cell of the sheet that stands in for a lost one
+    answers: str | None = None  # the exercise whose answer cell this is
+    makes: list[str] = field(default_factory=list)
+    needs: set[str] = field(default_factory=set)
+    needs_when_called: dict[str, set[str]] = field(default_factory=dict)  # by function
+    literals: dict[str, Any] = field(default_factory=dict)
+    opening: str = ""  # the definitions before any work starts, which are safe to run
+
+
+@dataclass(eq=False)
+class HandIn:
+    """A moment at which to judge an exercise, and the expression that holds the answer."""
+
+    exercise: str
+    expression: str
+    needs: set[str]
+    is_guess: bool = False  # no check in the notebook asked for this
+    rests_on: list[Piece] = field(default_factory=list)
+
+
+def split(source: str, cell: int, answers: str | None = None) -> list[Piece | HandIn]:
+    """A cell as pieces of code, with a hand-in in the place of each call of `check`."""
+    try:
+        source, statements = _parsed(source)
+        return list(_split(source, statements, cell, answers))
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        # The kernel will say what is wrong. The names show which exercise to tell.
+        names = re.findall(r"^(?:def +(\w+)|(\w+) *=)", source, re.MULTILINE)
+        return [Piece(source, cell, answers, [a or b for a, b in names])]
+
+
+def _parsed(source: str) -> tuple[str, list[ast.stmt]]:
+    source = re.sub(r"\A\s*%%(time|capture)\b.*", "", source.replace("\r\n", "\n"))
+    try:
+        return source, ast.parse(source).body
+    except SyntaxError:
+        from IPython.core.inputtransformer2 import TransformerManager
+
+        source = TransformerManager().transform_cell(re.sub(r"(?m)^%time +", "", source))
+        return source, ast.parse(source).body
+
+
+def _split(
+    source: str, statements: list[ast.stmt], cell: int, answers: str | None
+) -> Iterator[Piece | HandIn]:
+    waiting: list[ast.stmt] = []
+    for statement in statements:
+        hand_ins = list(_hand_ins(statement))
+        call = statement.value if isinstance(statement, ast.Expr) else None
+        # The grader makes its own check, with the numbers on record.
+        if not (_hand_in(call) or _called(call) == "use_numbers"):
+            waiting.append(statement)
+        # A package that only the student has should not take the cell's other imports with it.
+        if waiting and (hand_ins or all(isinstance(s, _IMPORTS) for s in waiting)):
+            yield _piece(source, waiting, cell, answers)
+            waiting = []
+        yield from hand_ins
+    if waiting:
+        yield _piece(source, waiting, cell, answers)
+
+
+def _called(node: ast.AST | None) -> str | None:
+    if not isinstance(node, ast.Call):
+        return None
+    return getattr(node.func, "attr", None) or getattr(node.func, "id", None)
+
+
+def _hand_in(node: ast.AST | None) -> HandIn | None:
+    if isinstance(node, ast.Call) and _called(node) == "check":
+        given = dict(zip(("exercise_id", "answer"), node.args))
+        given |= {keyword.arg: keyword.value for keyword in node.keywords if keyword.arg}
+        exercise, answer = given.get("exercise_id"), given.get("answer")
+        if isinstance(exercise, ast.Constant) and isinstance(exercise.value, str) and answer:
+            return HandIn(exercise.value, ast.unparse(answer), _names(answer)[1])
+    return None
+
+
+def _hand_ins(node: ast.AST) -> Iterator[HandIn]:
+    if found := _hand_in(node):
+        yield found
+    elif not isinstance(node, _SCOPES):
+        for child in ast.iter_child_nodes(node):
+            yield from _hand_ins(child)
+
+
+def _piece(source: str, statements: list[ast.stmt], cell: int, answers: str | None) -> Piece:
+    texts = [_text(source, statement) for statement in statements]
+    piece = Piece("\n".join(texts), cell, answers)
+    for statement in statements:
+        made, used = _names(statement)
+        value = statement.value if isinstance(statement, ast.Assign) else None
+        if isinstance(statement, _DEFINITIONS) or isinstance(value, ast.Lambda):
+            piece.needs_when_called |= dict.fromkeys(made, used)
+            used = {name for node in _run_at_once(statement) for name in _names(node)[1]}
+        elif hasattr(statement, "body"):
+            used -= made  # such as a loop's own variables
+        piece.needs |= reach(used, piece.needs_when_called) - set(piece.makes)
+        piece.makes += sorted(made)
+        if value and len(made) == 1:
+            try:
+                piece.literals.setdefault(min(made), ast.literal_eval(value))
+            except (ValueError, TypeError):
+                continue
+    first_work = next((i for i, s in enumerate(statements) if not _only_defines(s)), None)
+    piece.opening = "\n".join(texts[:first_work])
+    return piece
+
+
+def _text(source: str, statement: ast.stmt) -> str:
+    """The student's own spelling, so that an error can quote their line."""
+    if getattr(statement, "decorator_list", None) or len(source) > 50_000:
+        return ast.unparse(statement)
+    return ast.get_source_segment(source, statement) or ast.unparse(statement)
+
+
+def _run_at_once(definition: ast.stmt) -> list[ast.expr]:
+    """The parts of a definition that are worked out before it is called."""
+    defaults = definition.args.defaults if isinstance(definition, ast.FunctionDef) else []
+    return [
+        *defaults,
+        *getattr(definition, "decorator_list", []),
+        *getattr(definition, "bases", []),
+    ]
+
+
+def _only_defines(statement: ast.stmt) -> bool:
+    if isinstance(statement, ast.Assign):
+        return not any(isinstance(node, ast.Call) for node in ast.walk(statement))
+    return isinstance(statement, (*_DEFINITIONS, *_IMPORTS))
+
+
+def _names(node: ast.AST) -> tuple[set[str], set[str]]:
+    """The global names that a node binds, and those that it reads."""
+    if isinstance(node, ast.Name):
+        return ({node.id}, set()) if isinstance(node.ctx, ast.Store) else (set(), {node.id})
+    if isinstance(node, ast.alias):
+        return {node.asname or node.name.partition(".")[0]}, set()
+    if isinstance(node, ast.arg):
+        return {node.arg}, set()
+    children = [_names(child) for child in ast.iter_child_nodes(node)]
+    made = {name for names, _ in children for name in names}
+    used = {name for _, names in children for name in names}
+    if isinstance(node, _SCOPES):
+        return {node.name} if isinstance(node, _DEFINITIONS) else set(), used - made
+    if isinstance(node, ast.AugAssign):
+        return made, used | made
+    return made, used
+
+
+def reach(names: set[str], needs_when_called: dict[str, set[str]]) -> set[str]:
+    """These names, and all that the functions among them go on to use."""
+    found = list(names)
+    for name in found:
+        found += needs_when_called.get(name, set()) - set(found)
+    return set(found)

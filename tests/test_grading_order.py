@@ -1,0 +1,126 @@
+"""Which notebook is which, and what is run and judged in what order. No kernel is needed."""
+
+import json
+import shutil
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from course_lib import material
+from course_lib.checks.catalogue import locate
+from course_lib.classroom.classmates import trace_numbers
+from course_lib.classroom.manifest import Release
+from course_lib.classroom.marks import Outcome
+from course_lib.classroom.pieces import HandIn, Piece
+from course_lib.classroom.roster import Student
+from course_lib.classroom.schedule import schedule
+from course_lib.classroom.sheets import answer_names
+from course_lib.classroom.submissions import (
+    Cell,
+    cells_of,
+    find_submissions,
+    usual_sheet,
+    worked_sheet,
+)
+from tests.made_up import Work
+
+FIRST = "00-start-here"
+SHEET = [Cell(True, "import math"), Cell(True, "n = 9", "given", "a")]
+
+
+def handed_in(*cells):
+    """Follow the schedule here, and list each exercise with the value that it was handed."""
+    cells = [cell if isinstance(cell, Cell) else Cell(True, cell) for cell in cells]
+    names, seen = {}, []
+    for step in schedule(cells, SHEET, {"a": "x", "b": "y"}):
+        if isinstance(step, Piece):
+            exec(step.source, names)
+        else:
+            seen.append((step.exercise, eval(step.expression, names)))
+    return seen
+
+
+@pytest.mark.parametrize(
+    "cells, expected",
+    [
+        # One name for two answers, in separate cells or in one.
+        (["z = 1", "cl.check('a', z)", "z = 2", "cl.check('b', z)"], [("a", 1), ("b", 2)]),
+        (["x = 1; cl.check('a', x); x = 2; cl.check('b', x)"], [("a", 1), ("b", 2)]),
+        # An expression, keywords, and an id that is not on this sheet.
+        (["check(answer=1 + 2, exercise_id='a')", "cl.check('c', 1)"], [("a", 3)]),
+        # The real answer is below the check.
+        (["x = ...", "cl.check('a', x)", "x = 5"], [("a", ...), ("a", 5)]),
+        # The check is lost, and the answer is renamed or finished later.
+        ([Cell(True, "t = 1\nmine = t + 1", "answer", "a")], [("a", 2)]),
+        (["x = []", "x.append(1)"], [("a", [1])]),
+        # The imports and the numbers are lost.
+        (["x = math.sqrt(n)"], [("a", 3)]),
+        # A helper further down is fetched when it is needed, and no sooner.
+        (["def f(): return g()", "g = lambda: 4\nt = f()", "x = t"], [("a", 4)]),
+        (["x = sum([1, 2])", "cl.check('a', x)", "sum = 0", "y = sum"], [("a", 3), ("b", 0)]),
+        (["%%time\nx = 1", "%time y = 2"], [("a", 1), ("b", 2)]),
+    ],
+)
+def test_the_answer_that_the_student_meant_is_judged(cells, expected):
+    assert handed_in(*cells) == expected
+
+
+CELLS = [
+    "import math as m",
+    "k = 16",
+    "def root(): return m.sqrt(k)",
+    "def f(by=k): return [root() * by for _ in range(1)][0]",
+    "x = f()",
+    "cl.check('a', x)",
+]
+
+
+@given(st.permutations(CELLS))
+def test_the_order_of_cells_does_not_matter(cells):
+    assert handed_in(*cells) == [("a", 64)]
+
+
+@pytest.mark.parametrize("chapter", material.chapters())
+def test_every_sheet_is_recognised_and_each_answer_is_judged_once(chapter, tmp_path):
+    Work(chapter).solved().lose_tags().save(tmp_path, "homework.ipynb.txt")
+    shutil.copy(material.ROOT / "notebooks" / f"{chapter}.ipynb", tmp_path)
+    (found,) = find_submissions(tmp_path)
+    assert (found.chapter, found.path.name) == (chapter, "homework.ipynb.txt")
+    names = answer_names(worked_sheet(chapter))
+    for cells in (found.cells, cells_of(Work(chapter).solved().reverse().notebook)):
+        steps = schedule(cells, usual_sheet(chapter), names)
+        asked = [(s.exercise, s.expression) for s in steps if isinstance(s, HandIn)]
+        assert sorted(asked) == sorted(names.items())
+
+
+@pytest.mark.parametrize(
+    "content",
+    [b"", b"[]", b'{"cells": 1}', b'{"cells": [{"source": 1}]}', b"\xff\xfe\0", b"[" * 9999],
+    ids=range(6),
+)
+def test_a_file_that_is_no_notebook_is_unreadable(tmp_path, content):
+    (tmp_path / "sheet 00.ipynb").write_bytes(content)
+    (found,) = find_submissions(tmp_path)
+    assert found.chapter == FIRST and found.problem
+
+
+def test_damage_outside_the_cells_costs_nothing(tmp_path):
+    work = Work(FIRST).solved()
+    cells = [{**cell, "outputs": 1, "metadata": None} for cell in work.notebook.cells]
+    (tmp_path / "a.ipynb").write_text(json.dumps({"cells": cells}), encoding="utf-16")
+    (found,) = find_submissions(tmp_path)
+    assert [cell.source for cell in found.cells] == [cell.source for cell in work.notebook.cells]
+
+
+def test_a_classmates_answer_is_noted_and_an_unknown_folder_is_not_accused():
+    exercise = locate("price-of-precision")[1]
+    numbers = {"runs_made": 50, "miss_now": 12, "miss_wanted": 3}
+    ada, bo = Student("ada"), Student("bo")
+    release = Release("key", {ada: {exercise.id: numbers}, bo: {}})
+    typed = trace_numbers(Outcome("wrong", values=[800]), exercise, bo, release)
+    assert typed.status == "wrong" and "classmate's numbers (ada)" in typed.note
+    assert not trace_numbers(Outcome("wrong", values=[700]), exercise, bo, release).note
+    copied = Outcome("wrong", numbers=numbers)
+    assert trace_numbers(copied, exercise, bo, release).status == "classmate's numbers"
+    assert trace_numbers(copied, exercise, Student("add"), release).status == "other numbers"
