@@ -3,6 +3,10 @@ from .checks.student import hint as hint
 from .checks.student import progress as progress
 from .checks.student import solution as solution
 from .checks.student import use_numbers as use_numbers
+from .explorers.report import plot_analysis as plot_analysis
+from .explorers.report import write_report as write_report
+from .explorers.upload import upload as upload
+from .files.analysis import analyze as analyze
 from .files.table import read_column as read_column
 from .files.table import read_table as read_table
 from .methods.batching import batch_means as batch_means

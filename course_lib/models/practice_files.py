@@ -1,0 +1,141 @@
+"""Simulated files of output to practise on, each from a model whose true mean is known.
+
+A file's name does not tell what kind of output it holds. This module does, so read it last.
+"""
+
+import atexit
+import shutil
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from ..methods.arguments import as_count, as_option
+from .autoregressive import AR1
+from .queue import mm1
+from .shop import Shop
+
+Columns = dict[str, Any]
+
+KIOSK = mm1(0.7, service_rate=1 / 3)  # in minutes
+SHOP = Shop()
+TILLS = {
+    name: Shop(service_rate=rate, room=None)
+    for name, rate in [("old", 4.2), ("oiled", 4.4), ("new", 6)]
+}
+BATTERY = AR1(0, mean=42, sd=6)
+OVEN = AR1(0.9, mean=180, sd=4, start=20)
+HERD = AR1(0.9, mean=60, sd=8)
+FAILED = -999
+
+
+def _separate_waits(rng: Generator) -> Columns:
+    """In the steady state a share `load` of customers wait at all, each for an exponential time."""
+    waits = rng.random(20_000) < KIOSK.load
+    return {"wait": waits * rng.exponential(KIOSK.mean_delay / KIOSK.load, len(waits))}
+
+
+def _customers_by_day(rng: Generator) -> Columns:
+    days = [SHOP.visits(rng) for _ in range(40)]
+    minutes = np.concatenate([60 * (day.departures - day.arrivals) for day in days])
+    minutes[rng.choice(len(minutes), 3, replace=False)] = np.nan  # lost at random, so no bias
+    return {
+        "run": np.repeat(np.arange(1, 41), [len(day.arrivals) for day in days]),
+        "customer_id": np.concatenate([np.arange(len(day.arrivals)) + 1 for day in days]),
+        "minutes": minutes,
+    }
+
+
+def _three_tills(rng: Generator) -> Columns:
+    seeds = rng.integers(2**32, size=60)  # the same days for each till
+    return {
+        "scenario": np.repeat(list(TILLS), len(seeds)),
+        "run": np.tile(np.arange(len(seeds)) + 1, len(TILLS)),
+        "overtime": [60 * shop.day(int(s)).overtime for shop in TILLS.values() for s in seeds],
+    }
+
+
+def _batteries(rng: Generator) -> Columns:
+    hours = BATTERY.run(16, rng=rng)
+    hours[rng.choice(len(hours), rng.integers(2, 5), replace=False)] = FAILED
+    return {"seed": rng.choice(9000, len(hours), replace=False) + 1000, "hours": hours}
+
+
+def _herds(rng: Generator) -> Columns:
+    runs, ticks = int(rng.integers(5, 10)), 200
+    return {
+        "tick": np.repeat(np.arange(ticks), runs),
+        "world": np.tile(np.arange(runs) + 1, ticks),
+        "grass": HERD.run(ticks, runs=runs, rng=rng).T.ravel(),
+    }
+
+
+def _two_ports(rng: Generator) -> Columns:
+    traffic = rng.normal(0, 4, 12)  # common to both
+    stays = [mean + traffic + rng.normal(0, 0.7, 12) for mean in TRUTHS["h.csv"].values()]
+    return {
+        "run": np.tile(np.arange(12) + 1, 2),
+        "cranes": np.repeat([2, 3], 12),
+        "stay": np.concatenate(stays),
+    }
+
+
+_MAKERS: dict[str, Callable[[Generator], Columns]] = {
+    "a.csv": _separate_waits,
+    "b.csv": lambda rng: {"wait": KIOSK.run(20_000, rng=rng).delays},
+    "c.csv": _customers_by_day,
+    "d.csv": _three_tills,
+    "e.csv": _batteries,
+    "f.csv": lambda rng: {"temperature": OVEN.run(8000, rng=rng)},
+    "g.csv": _herds,
+    "h.csv": _two_ports,
+}
+TRUTHS: dict[str, Any] = {
+    "a.csv": KIOSK.mean_delay,
+    "b.csv": KIOSK.mean_delay,
+    "c.csv": 60 * SHOP.time_per_customer,
+    "d.csv": {name: 60 * shop.mean_overtime for name, shop in TILLS.items()},
+    "e.csv": BATTERY.mean,
+    "f.csv": OVEN.mean,
+    "g.csv": HERD.mean,
+    "h.csv": {"2": 30.0, "3": 28.5},
+}
+
+
+def columns(name: str, seed: int = 14) -> Columns:
+    """The columns of a file, exactly as it is written.
+
+    >>> list(columns("d.csv"))
+    ['scenario', 'run', 'overtime']
+    """
+    name = as_option(name, "name", _MAKERS)
+    rng = np.random.default_rng([as_count(seed, "seed", at_least=0), ord(name[0])])
+    made = {heading: np.asarray(cells) for heading, cells in _MAKERS[name](rng).items()}
+    return {k: cells.round(2) if cells.dtype == float else cells for k, cells in made.items()}
+
+
+def simulated_file(name: str, seed: int = 14) -> Path:
+    """Write "a.csv", … or "h.csv" in a temporary folder that goes when Python ends.
+
+    >>> simulated_file("g.csv").read_text().splitlines()[:2]
+    ['Simulated output', 'tick,world,grass']
+    """
+    table = columns(name, seed)
+    rows = zip(*(cells.tolist() for cells in table.values()))
+    text = "\n".join(",".join(map(str, row)) for row in [table, *rows]).replace("nan", "")
+    if name == "c.csv":  # as a spreadsheet saves it in much of Europe
+        text = text.replace(",", ";").replace(".", ",")
+    path = Path(tempfile.mkdtemp(dir=_folder())) / name
+    path.write_text(f"Simulated output\n{text}\n", encoding="utf-8")
+    return path
+
+
+@cache
+def _folder() -> str:
+    folder = tempfile.mkdtemp(prefix="simcourse-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
