@@ -223,6 +223,7 @@ def test_nothing_is_left_out_in_silence():
     assert (result.missing, result.values.tolist()) == (1, [2.5, 4.5, 2])
     shown = " ".join(repr(result).split())
     assert all(words in shown for words in ["1 missing", "no run label", "decimal", "line 4"])
+    assert says(cl.analyze(b"y\n4\n-999\n6\n").warnings, "--missing=-999")
     assert cl.analyze([1, None, 2, np.nan, 4]).missing == 2
     lost = cl.analyze({"scenario": list("aabbcc"), "y": [1, 2, 3, 5, None, None]})
     assert says(lost.warnings, "no values at all for 'c'")

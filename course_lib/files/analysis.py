@@ -18,6 +18,7 @@ from .plain import Labels
 from .table import Column, Table, read_table
 
 NONE = "none"  # as `run` or `group`: use no such column, however evident
+CODES = (-99, -999, -9999)  # what programs often write in place of a value
 
 
 def analyze(
@@ -104,6 +105,12 @@ def _of_table(
     values = _numbers(output)
     keep = ~np.isnan(values)
     missing = int(np.sum(~keep))
+    for code in CODES:
+        if code in values and np.all((values[keep] == code) | (values[keep] > code / 2)):
+            doubts.append(
+                f"{code} lies far below the other values, and was kept. If it means 'no value', "
+                f"give --missing={code} (missing=[{code}])."
+            )
     labels = {role: c.labels() for role, c in [("run", runs), ("group", groups)] if c}
     for role, own in labels.items():
         if unlabelled := int(np.sum(keep & (own == ""))):
