@@ -10,11 +10,10 @@ from course_lib.methods.empirical import Empirical
 
 
 @given(st.lists(st.integers(-9, 9), min_size=1, max_size=60))
-def test_cdf_is_scipys_and_quantile_undoes_it(data):
+def test_cdf_is_scipys(data):
     edf, points = Empirical(data), np.arange(-10, 10, 0.5)
     assert edf.cdf(points) == pytest.approx(stats.ecdf(data).cdf.evaluate(points))
-    assert edf.quantile(edf.cdf(data)).tolist() == data
-    assert (edf.quantile(0), edf.cdf(np.inf)) == (min(data), 1)
+    assert (edf.cdf(-np.inf), edf.cdf(np.inf)) == (0, 1)
 
 
 @given(st.lists(st.floats(-4, 4), min_size=1, max_size=30))
@@ -28,19 +27,12 @@ def test_band_has_its_confidence_and_little_more(n):
     assert 0.9 <= stats.kstwo(n).cdf(Empirical(range(n)).band(0.9)) < 0.95
 
 
-def test_samples_give_each_value_its_share():
-    edf = Empirical([1, 1, 1, 5])
-    assert edf.sample(rng=1).shape == (4,)
-    assert stats.binomtest(int(np.sum(edf.sample(4000, rng=1) == 5)), 4000, 0.25).pvalue > 1e-4
-
-
 @pytest.mark.parametrize(
     "call, cause",
     [
         (lambda: Empirical([]), "empty"),
         (lambda: Empirical([1, np.nan]), "NaN"),
         (lambda: Empirical([1]).cdf(np.nan), "NaN"),
-        (lambda: Empirical([1]).quantile(50), "between 0 and 1"),
         (lambda: Empirical([1]).band(95), "write 0.95"),
         (lambda: Empirical([1, 2]).distance(lambda x: x), "probability"),
     ],

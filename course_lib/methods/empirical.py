@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arguments import Floats, Seed, as_confidence, as_sample
+from .arguments import Floats, as_confidence, as_sample
 
 
 class Empirical:
@@ -16,22 +16,13 @@ class Empirical:
     >>> edf = Empirical([3, 1, 4, 1])
     >>> edf
     The empirical distribution of 4 values from 1 to 4.
-    >>> edf.cdf(1), edf.quantile(0.75), edf.mean, edf.variance
-    (0.5, 3.0, 2.25, 1.6875)
+    >>> edf.cdf(1), edf.cdf(3.5)
+    (0.5, 0.75)
     """
 
     def __init__(self, data: ArrayLike) -> None:
         self.values = np.sort(as_sample(data, at_least=1))
         self.n = len(self.values)
-
-    @property
-    def mean(self) -> float:
-        return float(self.values.mean())
-
-    @property
-    def variance(self) -> float:
-        """The plug-in variance. Its divisor is n, since these values are the whole distribution."""
-        return float(self.values.var())
 
     def cdf(self, x: ArrayLike) -> Any:
         """The share of the values at or below `x`: a number for a number, else an array."""
@@ -40,18 +31,6 @@ class Empirical:
             raise ValueError("x holds NaN, which is neither above nor below any value")
         shares = np.searchsorted(self.values, points, side="right") / self.n
         return shares if points.ndim else float(shares)
-
-    def quantile(self, p: ArrayLike) -> Any:
-        """The least value at which the cdf reaches `p`."""
-        levels = np.asarray(p, dtype=float)
-        if not np.all((levels >= 0) & (levels <= 1)):
-            raise ValueError(f"p must lie between 0 and 1, not {levels}")
-        found = self.values[np.searchsorted(np.arange(1, self.n + 1) / self.n, levels)]
-        return found if levels.ndim else float(found)
-
-    def sample(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Floats:
-        """Draw with replacement. The default size, n, makes one bootstrap resample."""
-        return np.random.default_rng(rng).choice(self.values, self.n if size is None else size)
 
     def distance(self, cdf: Callable[[Floats], ArrayLike]) -> float:
         """The widest vertical gap to a continuous `cdf`, which Glivenko–Cantelli sends to 0.
