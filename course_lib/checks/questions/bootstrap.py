@@ -1,0 +1,530 @@
+"""Sheet 06: the bootstrap."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy import special
+
+from ...methods.arguments import Floats
+from ...methods.exact_bootstrap import exact_bootstrap, exact_mse_of_mean, exact_variance_of_s2
+from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
+from ..exercise import Trial
+from ..guard import guarded
+from ..verdict import Verdict
+
+
+class DrawnAtOnce(RandomFunction):
+    """A random function whose mistakes take `size`, as its truth does, which is far faster."""
+
+    def _outputs(
+        self, function: Callable[..., Any], setting: Sequence[Any], rng: Generator
+    ) -> Floats:
+        if any(function is mistake.answer for mistake in self.mistakes):
+            return np.reshape(function(*setting, rng, self.calls), (self.calls, -1))
+        return super()._outputs(function, setting, rng)
+
+
+class Resampling(DrawnAtOnce):
+    """A bootstrap `f(..., resamples, rng)`, with two slips that no one wrong answer stands for."""
+
+    def _judge(self, answer: Any, trial: Trial) -> Verdict:
+        verdict = super()._judge(answer, trial)
+        if verdict.mistake == "constant or reseeded":
+            # Shuffling can give exactly 0 every time, and a seed is not to blame for that.
+            with guarded(answer, trial):
+                outputs = self._outputs(answer, self.setting(trial.rng), trial.rng)
+            if abs(outputs).max() < 1e-12:
+                return Verdict("wrong", NO_REPLACEMENT.feedback, NO_REPLACEMENT.name)
+        if verdict.mistake == "too slow":
+            advice = " The check asks for few resamples: does your function use `resamples`?"
+            return Verdict("wrong", verdict.feedback + advice, verdict.mistake)
+        return verdict
+
+    def _recognise(self, outputs: Floats, setting: Sequence[Any], rng: Generator) -> Mistake | None:
+        # Any larger number of resamples gives the right centre with too little spread.
+        right = np.asarray(self.truth(*setting, rng, self.calls))
+        if abs(outputs.mean() / right.mean() - 1) < 0.1 and outputs.std() < 0.73 * right.std():
+            return next(m for m in self.mistakes if m.name == "resamples ignored")
+        return super()._recognise(outputs, setting, rng)
+
+
+def resamples_ignored(answer: Callable[..., Any]) -> Mistake:
+    return Mistake(
+        "resamples ignored",
+        "They are steadier than the few resamples that the check asks for could make them. Does "
+        "your function use its argument `resamples`?",
+        answer,
+    )
+
+
+def estimates(results: Floats) -> dict[str, Floats]:
+    """Rounded, so that what is 0 but for rounding error counts as 0."""
+    return {"estimates": results.round(12)}
+
+
+NO_REPLACEMENT = Mistake(
+    "no replacement",
+    "Your result is 0, so all your replicates are equal. Drawing n of n values without "
+    "replacement only shuffles them. Is each resample drawn afresh, *with* replacement?",
+    lambda *arguments: np.zeros(arguments[-1] if isinstance(arguments[-1], int) else 1),
+)
+
+
+def _edf_cases(rng: Generator) -> Iterator[Case]:
+    data = rng.permutation(11) + rng.random()
+    yield Case("11 values, and an x between two of them", data, data.min() + 2.5)
+    yield Case("an x that equals one of the values", data.copy(), np.sort(data)[6])
+    yield Case("`data=[4, 1, 4, 4, 9], x=4`", np.array([4.0, 1, 4, 4, 9]), 4.0)
+    yield Case("an x below every value", data.copy(), -1.0)
+    yield Case("an x above every value", data.copy(), 20.0)
+
+
+def _gap(p: SimpleNamespace) -> float:
+    return float(p.pair[1] - p.pair[0])
+
+
+def _within(p: SimpleNamespace, ends: bool = False, sides: int = 2) -> float:
+    """The data are whole numbers, so convolution gives the exact law of a resample's sum."""
+    data = np.array(p.weights) - min(p.weights)
+    chances = np.ones(1)
+    for _ in data:
+        chances = np.convolve(chances, np.bincount(data) / len(data))
+    errors = np.arange(len(chances)) - data.sum()
+    limit = p.margin * len(data) + ends
+    return float(chances[(abs(errors) if sides == 2 else errors) < limit].sum())
+
+
+def _s2_setting(rng: Generator) -> tuple[Floats, int]:
+    """Few values, since slips such as n for n − 1 then matter most, and few resamples, for speed.
+
+    Only the unit and the order change, so the check has the same power every time.
+    """
+    shape = rng.permutation([0, 2.3, 3.1, 4.4, 5.6, 10.7])
+    return rng.uniform(1, 3) * shape + rng.uniform(1, 9), 30
+
+
+def _variance_of_s2(
+    data: Floats,
+    resamples: int,
+    rng: Generator,
+    size: int | None = None,
+    *,
+    inside: int = 1,
+    outside: int = 1,
+    centre: Callable[[Floats], Any] | None = None,
+    length: int | None = None,
+) -> Floats:
+    drawn = rng.choice(data, (size or 1, resamples, length or len(data)))
+    replicates = drawn.var(axis=-1, ddof=inside)
+    if centre:
+        return np.mean((replicates - centre(data)) ** 2, axis=-1)
+    return replicates.var(axis=-1, ddof=outside)
+
+
+def _s2_formula(p: SimpleNamespace, ddof: int = 0, normal: bool = False) -> tuple[float, float]:
+    n, variance = len(p.fifteen), np.var(p.fifteen, ddof=ddof)
+    fourth = 3 * variance**2 if normal else np.mean((p.fifteen - np.mean(p.fifteen)) ** 4)
+    return variance, (fourth - variance**2 * (n - 3) / (n - 1)) / n
+
+
+def _replicate_cases(rng: Generator) -> Iterator[Case]:
+    yield Case("200 replicates that run low", 5.0, rng.normal(4, 1, 200))
+    yield Case("999 skewed replicates that run high", 1.0, rng.exponential(2, 999))
+    yield Case("50 negative replicates", -3.0, rng.normal(-7, 2, 50))
+
+
+def _report(
+    estimate: float, replicates: Floats, sign: int = -1, root: float = 0, ddof: int = 1
+) -> tuple[float, float]:
+    bias = replicates.mean() - estimate
+    return estimate + sign * bias, replicates.std(ddof=ddof) / len(replicates) ** root
+
+
+def _top(p: SimpleNamespace, power: int | None = None) -> tuple[float, float]:
+    at_most = [((p.runs - k) / p.runs) ** (power or p.runs) for k in (1, 2, p.top)]
+    return at_most[0] - at_most[1], 1 - at_most[2]
+
+
+def _exact_cases(rng: Generator) -> Iterator[Case]:
+    yield Case("the largest of 3 values", rng.uniform(0, 9, 3), np.max)
+    yield Case("the median of 5 values", rng.exponential(5, 5), np.median)
+    yield Case("the sd of 4 values, two of them equal", np.array([2.0, 7, 2, 11]), np.std)
+    yield Case("the least of 9 values", rng.uniform(0, 9, 9), np.min)
+
+
+def _unweighted(data: Floats, statistic: Callable[..., Any]) -> float:
+    exact = exact_bootstrap(data, statistic)
+    return float(np.mean((exact.replicates - exact.estimate) ** 2))
+
+
+EXERCISES = [
+    Function(
+        id="edf-at-a-point",
+        title="The empirical distribution function",
+        arguments=("data", "x"),
+        cases=_edf_cases,
+        truth=lambda data, x: np.mean(data <= x),
+        lesson="Each value adds a step of 1/n, and equal values pile their steps up.",
+        hints=[
+            "Count the values that are at or below x. You need not sort them.",
+            "`data <= x` is an array of True and False, and True counts as 1.",
+        ],
+        mistakes=[
+            Mistake(
+                "strictly below",
+                "A value that equals x is left out. Should it be?",
+                lambda data, x: np.mean(data < x),
+            ),
+            Mistake(
+                "count for share",
+                "That is a count. A probability lies between 0 and 1.",
+                lambda data, x: np.sum(data <= x),
+            ),
+            Mistake(
+                "upper tail",
+                "That is the share *above* x.",
+                lambda data, x: np.mean(data > x),
+            ),
+            Mistake(
+                "ties merged",
+                "A value that occurs three times carries three times the probability.",
+                lambda data, x: np.mean(np.unique(data) <= x),
+            ),
+        ],
+    ),
+    Choice(
+        id="what-resampling-buys",
+        title="What do more resamples buy?",
+        truth="be",
+        options={
+            "a": "The standard error describes a median of 25 runs. Resamples measure it more "
+            "finely, but only more runs can shrink it.",
+            "b": "The noise of resampling falls as 1/√B, so a hundred times B is a tenth of it.",
+            "c": "They settle on the exact *bootstrap* answer, which is itself an estimate made "
+            "from 25 values.",
+            "d": "The error of a statistic depends on the size of its sample, so a resample must "
+            "be the size of the study.",
+            "e": "A resample holds only values that are in the data.",
+        },
+        hints=[
+            "There are two approximations: Fₙ for F, and B resamples for all of them. Which does "
+            "B affect?",
+            "Recall the picture of the standard error against B. Where did the lines end up?",
+        ],
+    ),
+    Number(
+        id="bootstrap-mse-of-mean",
+        title="No resampling needed",
+        given={"downtimes": [12, 7, 31, 18, 9, 22]},
+        vary=lambda rng: {"downtimes": rng.integers(4, 40, rng.integers(5, 9))},
+        truth=lambda p: exact_mse_of_mean(p.downtimes),
+        lesson="For a mean the bootstrap gives S²/n, times (n − 1)/n.",
+        hints=[
+            "A resample is n independent draws from Fₙ. What is the variance of their mean?",
+            "The variance of Fₙ is the average squared distance of the values from their mean.",
+        ],
+        mistakes=[
+            Mistake(
+                "divisor n − 1",
+                "That is S²/n, the usual estimate. In the bootstrap's world the data are the "
+                "whole population: which divisor does their variance have?",
+                lambda p: np.var(p.downtimes, ddof=1) / len(p.downtimes),
+            ),
+            Mistake(
+                "variance of one draw",
+                "That is the variance of one draw from Fₙ, not of the mean of n.",
+                lambda p: np.var(p.downtimes),
+            ),
+            Mistake(
+                "root taken",
+                "That is the standard error. A mean square error is in squared units.",
+                lambda p: exact_mse_of_mean(p.downtimes) ** 0.5,
+            ),
+        ],
+    ),
+    Number(
+        id="s2-of-two-values",
+        title="Two values, by hand",
+        given={"pair": [1, 3]},
+        vary=lambda rng: {"pair": rng.integers(1, 9) + np.array([0, rng.integers(3, 13)])},
+        truth=lambda p: _gap(p) ** 4 / 16,
+        lesson="Half the resamples repeat one value and have S² = 0; the rest have the data's S².",
+        hints=[
+            "There are four ordered resamples, equally likely. Write down S² for each.",
+            "Find the mean of those four numbers, then their average squared distance from it.",
+        ],
+        mistakes=[
+            Mistake(
+                "divisor n inside",
+                "Each resample's S² must have the divisor n − 1, like the S² that it imitates.",
+                lambda p: _gap(p) ** 4 / 64,
+            ),
+            Mistake(
+                "centred on S²",
+                "You measured from the data's own S². Is that the mean of the replicates?",
+                lambda p: _gap(p) ** 4 / 8,
+            ),
+            Mistake(
+                "multisets equally likely",
+                "You gave three resamples equal weight, but one of them can come in two orders.",
+                lambda p: _gap(p) ** 4 / 18,
+            ),
+            Mistake(
+                "divisor 3 outside",
+                "The four resamples are the whole distribution, not a sample from it. Which "
+                "divisor does their variance take?",
+                lambda p: _gap(p) ** 4 / 12,
+            ),
+        ],
+    ),
+    Number(
+        id="mean-within-margin",
+        title="How likely is a small error?",
+        given={"weights": [56, 101, 78, 67, 93, 87, 64, 72, 80, 69], "margin": 5},
+        vary=lambda rng: {"weights": rng.integers(55, 105, 10), "margin": rng.integers(4, 7)},
+        truth=_within,
+        within=0.003,
+        lesson="The bootstrap gives the whole distribution of the error, and so any probability.",
+        hints=[
+            "In the bootstrap's world the true mean is the data's mean. Count the resamples whose "
+            "mean is less than `margin` from it.",
+            "`rng.choice(weights, size=(1_000_000, n)).sum(axis=1)` gives the sums. A mean is "
+            "within `margin` when its sum is within `n * margin`.",
+        ],
+        mistakes=[
+            Mistake(
+                "ends let in",
+                "Resamples whose error is exactly `margin` have been counted, but the "
+                "inequalities are strict.",
+                partial(_within, ends=True),
+            ),
+            Mistake(
+                "one side only",
+                "You limited the error on one side only. It can be too large either way.",
+                partial(_within, sides=1),
+            ),
+            Mistake(
+                "single values",
+                "That is the share of single values near the mean. The question is about the "
+                "mean of a whole resample.",
+                lambda p: np.mean(abs(p.weights - np.mean(p.weights)) < p.margin),
+            ),
+            Mistake(
+                "normal approximation",
+                "That is the normal approximation with S/√n. The bootstrap counts resamples.",
+                lambda p: special.erf(
+                    p.margin / np.sqrt(2 * np.var(p.weights, ddof=1) / len(p.weights))
+                ),
+            ),
+        ],
+    ),
+    Resampling(
+        id="variance-of-s2",
+        title="The variance of a variance",
+        arguments=("data", "resamples", "rng"),
+        setting=_s2_setting,
+        truth=_variance_of_s2,
+        also=[partial(_variance_of_s2, outside=0), partial(_variance_of_s2, centre=np.var)],
+        features=estimates,
+        calls=600,
+        points=2,
+        lesson="Your estimates centre on the exact bootstrap answer, and vary as they should for "
+        "the number of resamples.",
+        hints=[
+            "One resample is `rng.choice(data, size=len(data))`. Its replicate is its S².",
+            "Collect `resamples` replicates, each with `ddof=1`, and return their variance.",
+        ],
+        mistakes=[
+            NO_REPLACEMENT,
+            Mistake(
+                "divisor n inside",
+                "That fits replicates with the divisor n. Each must be S², and `np.var` needs "
+                "`ddof` for that.",
+                partial(_variance_of_s2, inside=0),
+            ),
+            Mistake(
+                "divisor n inside",
+                "The plug-in variance has the divisor n, but it seems that your replicates do "
+                "too. Each of them must be S².",
+                partial(_variance_of_s2, inside=0, centre=np.var),
+            ),
+            Mistake(
+                "sd for variance",
+                "That is the standard deviation of the replicates. The task asks for a variance.",
+                lambda *arguments: np.sqrt(_variance_of_s2(*arguments)),
+            ),
+            Mistake(
+                "centred on S²",
+                "That fits errors measured from the data's own S². What is the true variance in "
+                "the world that the resamples come from?",
+                partial(_variance_of_s2, centre=partial(np.var, ddof=1)),
+            ),
+            *[
+                Mistake(
+                    "wrong resample size",
+                    f"That fits resamples of {what}. Each must be just as long as `data`.",
+                    partial(_variance_of_s2, length=length),
+                )
+                for length, what in [
+                    (100, "about 100 values"),
+                    (30, "length `resamples`"),
+                    (15, "about 15 values, far more than the check's data have"),
+                    (12, "twice the data's length"),
+                    (5, "one value too few"),
+                    (3, "half the data"),
+                ]
+            ],
+            resamples_ignored(lambda data, _, *rest: _variance_of_s2(data, 100, *rest)),
+        ],
+    ),
+    Number(
+        id="s2-of-fifteen",
+        title="Fifteen values, exactly",
+        given={"fifteen": [5, 4, 9, 6, 21, 17, 11, 20, 7, 10, 21, 15, 13, 16, 8]},
+        vary=lambda rng: {"fifteen": rng.integers(3, 25, 15)},
+        parts=("plug_in_variance", "variance_of_s2"),
+        truth=lambda p: (np.var(p.fifteen), exact_variance_of_s2(p.fifteen)),
+        lesson="That is what infinitely many resamples would give.",
+        hints=[
+            "Under Fₙ an expectation is a plain average over the n values.",
+            "With `d = fifteen - np.mean(fifteen)`, σ² becomes the mean of `d**2` and μ₄ the "
+            "mean of `d**4`. Note that σ⁴ is the square of σ².",
+        ],
+        mistakes=[
+            Mistake(
+                "divisor n − 1",
+                "You put S² in for σ². What is the variance of Fₙ itself?",
+                partial(_s2_formula, ddof=1),
+            ),
+            Mistake(
+                "normal theory",
+                "That takes μ₄ = 3σ⁴, as for normal output. Take μ₄ from the data.",
+                partial(_s2_formula, normal=True),
+            ),
+            Mistake(
+                "root taken",
+                "That is the standard error of S², not its variance.",
+                lambda p: (np.var(p.fifteen), exact_variance_of_s2(p.fifteen) ** 0.5),
+            ),
+        ],
+    ),
+    Function(
+        id="debug-bootstrap-report",
+        title="Precision for free",
+        arguments=("estimate", "replicates"),
+        parts=("corrected", "std_error"),
+        cases=_replicate_cases,
+        truth=_report,
+        also=[partial(_report, ddof=0)],
+        lesson="The spread of the replicates *is* the standard error. And if they run low, the "
+        "estimate probably does too, so the correction moves it up.",
+        hints=[
+            "Each replicate stands for a whole study. Is anyone going to average B studies?",
+            "Suppose that the replicates run 1 below the estimate. Where does the estimate "
+            "probably stand against the truth, and which way should you move it?",
+        ],
+        mistakes=[
+            Mistake(
+                "neither fault mended",
+                "Both faults are still there. Start with the standard error: what happens to it "
+                "as B grows?",
+                partial(_report, sign=1, root=0.5),
+            ),
+            Mistake(
+                "divided by √B",
+                "One fault is mended. But your standard error still goes to 0 as B grows, with "
+                "no new runs.",
+                partial(_report, root=0.5),
+            ),
+            Mistake(
+                "bias added",
+                "One fault is mended. But the mean of the replicates is the estimate *plus* the "
+                "bias.",
+                partial(_report, sign=1),
+            ),
+            Mistake(
+                "bias left in",
+                "That is the estimate as it was. The task asks for it with its bias removed.",
+                partial(_report, sign=0),
+            ),
+        ],
+    ),
+    Proof(
+        id="resampled-maximum-proof",
+        title="The law of a resample's maximum",
+        hints=[
+            "The largest of n draws is at most some value just when every draw is.",
+            "For the limit, put j = n − k and recall what (1 − k/n)ⁿ tends to.",
+        ],
+    ),
+    Number(
+        id="resampled-maximum",
+        title="A few values take it all",
+        given={"runs": 12, "top": 3},
+        vary=lambda rng: {"runs": rng.integers(8, 40), "top": rng.integers(2, 5)},
+        parts=("second_largest", "among_top"),
+        truth=_top,
+        lesson="However many runs there are, the replicates of a maximum sit on a handful of them.",
+        hints=[
+            "The maximum is at most the j-th smallest value with probability (j/n)ⁿ.",
+            "'Exactly the second largest' is 'at most the second largest' less 'at most the "
+            "third largest'.",
+        ],
+        mistakes=[
+            Mistake(
+                "one draw",
+                "That is the chance for a single draw. A resample makes n of them.",
+                partial(_top, power=1),
+            ),
+            Mistake(
+                "at most for exactly",
+                "That is the chance that the maximum is the second largest *or less*.",
+                lambda p: ((1 - 1 / p.runs) ** p.runs, _top(p)[1]),
+            ),
+            Mistake(
+                "complement",
+                "That is the chance that the resample misses all of the top values.",
+                lambda p: (_top(p)[0], 1 - _top(p)[1]),
+            ),
+        ],
+    ),
+    Function(
+        id="exact-bootstrap-mse",
+        title="Every resample, without listing them all",
+        arguments=("data", "statistic"),
+        cases=_exact_cases,
+        truth=lambda data, statistic: exact_bootstrap(data, statistic).mse,
+        points=2,
+        lesson="For nine values, 24,310 multisets did the work of 387 million resamples.",
+        hints=[
+            "Loop over `combinations_with_replacement(range(n), n)`. Working with positions, not "
+            "values, takes care of ties.",
+            "A multiset has n!/(c₁!⋯cₙ!) orders, where `Counter(positions).values()` gives the "
+            "counts. Weight its squared error by that, and divide the total by nⁿ.",
+        ],
+        mistakes=[
+            Mistake(
+                "multisets equally likely",
+                "Every multiset has the same weight in your sum, but some come in more orders.",
+                _unweighted,
+            ),
+            Mistake(
+                "variance for MSE",
+                "That is the variance of the replicates, which leaves out their bias. Measure "
+                "errors from the statistic of the data.",
+                lambda data, statistic: exact_bootstrap(data, statistic).std_error ** 2,
+            ),
+            Mistake(
+                "not divided by nⁿ",
+                "That is the total over all resamples. You want their average.",
+                lambda data, statistic: (
+                    exact_bootstrap(data, statistic).mse * len(data) ** len(data)
+                ),
+            ),
+        ],
+    ),
+]

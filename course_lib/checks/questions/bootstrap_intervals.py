@@ -1,0 +1,570 @@
+"""Sheet 07: bootstrap intervals and ratios."""
+
+from collections import deque
+from collections.abc import Iterator
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from ...methods.arguments import Floats
+from ...methods.bootstrap_limits import acceleration, bca_levels, bias_correction, percentile_limits
+from ...models.shop import Shop
+from .. import Case, Choice, Function, Mistake, Number
+from .bootstrap import NO_REPLACEMENT, DrawnAtOnce, Resampling, estimates, resamples_ignored
+
+SHOP = Shop()
+Rows = NDArray[np.int64]
+
+
+def _replicate_cases(rng: Generator) -> Iterator[Case]:
+    yield Case("999 skewed replicates, at 95%", rng.lognormal(size=999), 0.95)
+    yield Case("500 replicates, at 80%", rng.normal(-3, 1, 500), 0.8)
+    yield Case("2,000 replicates, at 99%", rng.exponential(size=2000), 0.99)
+
+
+def _levels(p: SimpleNamespace, z0_sign: int = 1, a_sign: int = 1, sides: int = 2) -> Floats:
+    z0 = bias_correction(p.below - 0.5, np.arange(2000.0))
+    return bca_levels(z0_sign * z0, a_sign * p.a, p.level if sides == 2 else 2 * p.level - 1)
+
+
+def _days(rng: Generator, n: int) -> tuple[Floats, Floats]:
+    """Made-up days on which time per customer rises with the count, and one day stands out."""
+    counts = np.append(rng.integers(5, 30, n - 1), 45).astype(float)
+    return counts * (0.3 + counts / 50 + rng.uniform(0, 0.1, n)), counts
+
+
+def _day_cases(rng: Generator) -> Iterator[Case]:
+    for n in (6, 40, 3):
+        yield Case(f"{n} days", *_days(rng, n))
+
+
+def _left_out(totals: Floats, counts: Floats) -> Floats:
+    return (totals.sum() - totals) / (counts.sum() - counts)
+
+
+def _shop_days(rng: Generator, size: int | None = None, shop: Shop = SHOP) -> Floats:
+    days = shop.days(size or 1, rng)
+    return np.column_stack([days.total_time, days.customers])
+
+
+def _slipped_days(rng: Generator, size: int | None = None, *, slip: str) -> Floats:
+    """Days of the shop, side by side, with one slip in the book-keeping."""
+    now, last, total, count = np.zeros((4, size or 1))
+    ahead = deque([last] * (SHOP.room or 0), maxlen=SHOP.room)
+    while (was_open := now < SHOP.hours).any():
+        room_at = np.maximum(now, ahead[0])
+        if slip == "count all":
+            full_for = np.minimum(room_at, SHOP.hours) - np.minimum(now, SHOP.hours)
+            count += rng.poisson(SHOP.arrival_rate * full_for)
+        gap = rng.exponential(1 / SHOP.arrival_rate, len(now))
+        enters = room_at + gap < SHOP.hours
+        if slip == "one late":
+            # The first to come after closing is let in too, if there is room by then.
+            late = np.maximum(now, SHOP.hours) + rng.exponential(1 / SHOP.arrival_rate, len(now))
+            now = np.where(enters, room_at + gap, late)
+            enters |= was_open & (late > ahead[0])
+        else:
+            now = room_at + gap
+        start = np.maximum(now, last)
+        last = start + rng.exponential(1 / SHOP.service_rate, len(now))
+        ahead.append(last)
+        if slip == "drop unfinished":
+            enters &= last < SHOP.hours
+        until = {"no service": start, "stop the clock": np.minimum(last, SHOP.hours)}
+        total += enters * (until.get(slip, last) - now)
+        count += enters
+    return np.column_stack([total, count])
+
+
+def _daily_averages(rng: Generator, size: int | None = None) -> Floats:
+    total_time, customers = _shop_days(rng, size).T
+    return np.column_stack([total_time / np.maximum(customers, 1), customers])
+
+
+def _day_features(total_time: Floats, customers: Floats) -> dict[str, Floats]:
+    # The third sees whether the two belong to one day, which neither shows alone.
+    return {
+        "total times": total_time,
+        "customer counts": customers,
+        "cross-products of total and count": (total_time - SHOP.mean_total_time)
+        * (customers - SHOP.mean_customers),
+    }
+
+
+def _ratio_setting(rng: Generator) -> tuple[Floats, Floats, int]:
+    """Only the unit and the order change, so the check has the same power every time."""
+    totals = np.array([7.5, 1.2, 9.1, 14.8, 11.0, 22.3, 17.9, 30.6])
+    counts = np.array([4.0, 6, 17, 21, 26, 33, 38, 44])
+    order = rng.permutation(len(totals))
+    return rng.uniform(0.8, 1.5) * totals[order], counts[order], 30
+
+
+def _ratio_mse(
+    totals: Floats,
+    counts: Floats,
+    resamples: int,
+    rng: Generator,
+    size: int | None = None,
+    *,
+    ddof: int | None = None,
+    slip: str = "",
+) -> Floats:
+    rows = rng.integers(len(totals), size=(size or 1, resamples, len(totals)))
+    count_rows = rng.integers(len(totals), size=rows.shape) if slip == "broken" else rows
+    replicates = totals[rows].sum(axis=-1) / counts[count_rows].sum(axis=-1)
+    estimate = totals.sum() / counts.sum()
+    if slip == "daily":
+        replicates, estimate = (totals / counts)[rows].mean(axis=-1), np.mean(totals / counts)
+    if ddof is not None:
+        return replicates.var(axis=-1, ddof=ddof)
+    return np.mean((replicates - estimate) ** 2, axis=-1)
+
+
+def _picked_days(rng: Generator) -> Iterator[Case]:
+    for n, resamples in [(20, 400), (7, 999)]:
+        rows = rng.integers(n, size=(resamples, n))
+        yield Case(f"{n} days and {resamples} resamples", *_days(rng, n), rows)
+
+
+def _ratio_limits(
+    totals: Floats, counts: Floats, picks: Rows, level: float = 0.95, paired: bool = True
+) -> tuple[float, float]:
+    customers = counts[picks].sum(axis=1) if paired else counts.sum()
+    return percentile_limits(totals[picks].sum(axis=1) / customers, level)
+
+
+def _picked_values(rng: Generator) -> Iterator[Case]:
+    for n, level in [(30, 0.9), (15, 0.95), (60, 0.8)]:
+        rows = rng.integers(n, size=(499, n))
+        yield Case(f"{n} skewed values, at {level:.0%}", rng.lognormal(size=n), rows, level)
+
+
+def _bootstrap_t(
+    data: Floats, picks: Rows, confidence: float, sign: int = -1, own: bool = True, ddof: int = 1
+) -> Any:
+    drawn, spread = data[picks], data.std(ddof=1)
+    ratios = (drawn.mean(axis=1) - data.mean()) / (drawn.std(axis=1, ddof=ddof) if own else spread)
+    return np.sort(data.mean() + sign * spread * np.array(percentile_limits(ratios, confidence)))
+
+
+EXERCISES = [
+    Function(
+        id="percentile-limits",
+        title="The middle of the replicates",
+        arguments=("replicates", "confidence"),
+        parts=("low", "high"),
+        cases=_replicate_cases,
+        truth=percentile_limits,
+        lesson="The limits are values that the statistic can take, and they lean as it does.",
+        hints=[
+            "The two tails share `1 - confidence` equally.",
+            "`np.quantile(replicates, [p, q])` takes levels between 0 and 1, and gives both.",
+        ],
+        mistakes=[
+            Mistake(
+                "one-sided quantile",
+                "You cut all of `1 - confidence` from *each* end. Share it between the two.",
+                lambda replicates, level: percentile_limits(replicates, 2 * level - 1),
+            ),
+            Mistake(
+                "percent for share",
+                "`np.percentile` counts from 0 to 100, and `np.quantile` from 0 to 1.",
+                lambda replicates, level: np.percentile(
+                    replicates, [(1 - level) / 2, (1 + level) / 2]
+                ),
+            ),
+            Mistake(
+                "confidence ignored",
+                "It always gives the 95% interval. Work the levels out from `confidence`.",
+                lambda replicates, level: percentile_limits(replicates),
+            ),
+        ],
+    ),
+    Number(
+        id="basic-limits",
+        title="Turn it round",
+        given={"mean_cost": 41.3, "middle": [35.8, 50.1]},
+        vary=lambda rng: {
+            "mean_cost": rng.integers(400, 430) / 10,
+            "middle": rng.integers([350, 520], [380, 560]) / 10,
+        },
+        parts=("low", "high"),
+        truth=lambda p: 2 * p.mean_cost - np.array(p.middle[::-1]),
+        lesson="The long arm has changed sides.",
+        hints=[
+            "How far above the estimate do the replicates reach? The estimate may be that far "
+            "above the truth.",
+            "So the *upper* quantile sets the *lower* limit.",
+        ],
+        mistakes=[
+            Mistake(
+                "percentile for basic",
+                "That is the percentile interval. The basic one treats replicate − estimate as "
+                "an error, and takes it away.",
+                lambda p: p.middle,
+            ),
+            Mistake(
+                "made symmetric",
+                "The width is right, but the two arms should not be equal.",
+                lambda p: p.mean_cost + np.ptp(p.middle) * np.array([-0.5, 0.5]),
+            ),
+            Mistake(
+                "errors for limits",
+                "Those are distances from the estimate, not yet limits for the mean.",
+                lambda p: p.mean_cost - np.array(p.middle[::-1]),
+            ),
+        ],
+    ),
+    Number(
+        id="per-customer-or-per-day",
+        title="Two averages",
+        given={"minutes": [96, 410, 55, 780, 232], "served": [12, 25, 9, 31, 18]},
+        vary=lambda rng: {
+            "minutes": np.array([96, 410, 55, 780, 232]) + rng.integers(-30, 60, 5),
+            "served": np.array([12, 25, 9, 31, 18]) + rng.integers(-3, 4, 5),
+        },
+        parts=("per_customer", "per_day"),
+        truth=lambda p: (sum(p.minutes) / sum(p.served), np.divide(p.minutes, p.served).mean()),
+        lesson="The busy days are the slow ones, and they hold most of the customers.",
+        hints=[
+            "For the first, imagine every customer's time on one long list.",
+            "One is a ratio of sums, and the other a mean of ratios.",
+        ],
+        mistakes=[
+            Mistake(
+                "averages swapped",
+                "Which of the two gives every *customer* the same weight?",
+                lambda p: (np.divide(p.minutes, p.served).mean(), sum(p.minutes) / sum(p.served)),
+            ),
+            Mistake(
+                "total per day",
+                "That is the mean of the days' totals. First find each day's time per customer.",
+                lambda p: (sum(p.minutes) / sum(p.served), np.mean(p.minutes)),
+            ),
+        ],
+    ),
+    Choice(
+        id="what-to-resample",
+        title="What goes in the hat?",
+        truth="c",
+        options={
+            "a": "Patients on one day share a queue, so their waits are not independent. The "
+            "interval would be too narrow.",
+            "b": "That joins one day's total to another day's count, and loses their covariance.",
+            "c": "Days are independent, and each keeps its total with its count.",
+            "d": "That gives a quiet day the weight of a busy one, so it is an interval for "
+            "another quantity.",
+        },
+        hints=[
+            "A resample must be drawn from things that are independent of one another.",
+            "Of the recipes that resample days, which recomputes the very estimate that you made?",
+        ],
+    ),
+    Number(
+        id="bca-levels",
+        title="Where BCa reads",
+        given={"below": 1090, "a": 0.06, "level": 0.9},
+        vary=lambda rng: {
+            "below": rng.integers(1040, 1140),
+            "a": rng.integers(30, 90) / 1000,
+            "level": rng.choice([0.8, 0.9, 0.95]),
+        },
+        parts=("lower", "upper"),
+        truth=_levels,
+        lesson="Both levels have moved up, so the whole interval shifts towards the long tail.",
+        hints=[
+            "z₀ is `stats.norm.ppf` of the share of replicates below the estimate.",
+            "For z = ±z_{α/2}, the level is Φ(z₀ + (z₀ + z)/(1 − a(z₀ + z))).",
+        ],
+        mistakes=[
+            Mistake(
+                "no acceleration",
+                "That corrects for bias alone. Where does `a` come in?",
+                partial(_levels, a_sign=0),
+            ),
+            Mistake(
+                "sign of a",
+                "Look at the sign in the denominator: a positive `a` should raise both levels.",
+                partial(_levels, a_sign=-1),
+            ),
+            Mistake(
+                "sign of z₀",
+                "Your z₀ has the wrong sign. It comes from the share *below* the estimate.",
+                partial(_levels, z0_sign=-1),
+            ),
+            Mistake(
+                "one-sided quantile",
+                "Your z leaves all of `1 - level` in each tail. Share it between the two.",
+                partial(_levels, sides=1),
+            ),
+        ],
+    ),
+    Function(
+        id="ratio-acceleration",
+        title="Leave out a day",
+        arguments=("totals", "counts"),
+        cases=_day_cases,
+        truth=lambda totals, counts: acceleration(_left_out(totals, counts)),
+        atol=1e-9,
+        lesson="The same recipe serves any statistic: only the leaving out changes.",
+        hints=[
+            "Without day i the estimate is (ΣD − Dᵢ)/(ΣN − Nᵢ).",
+            "Each influence is the mean of those n values *minus* one of them. Then a is the sum "
+            "of cubes over 6 times the sum of squares to the power 3/2.",
+        ],
+        mistakes=[
+            Mistake(
+                "sign of the influence",
+                "The sign is wrong. A day that pulls the estimate up leaves it *lower* when it "
+                "is taken out.",
+                lambda totals, counts: -acceleration(_left_out(totals, counts)),
+            ),
+            Mistake(
+                "count left in",
+                "You left out the day's total but not its customers.",
+                lambda totals, counts: acceleration(-totals),
+            ),
+            Mistake(
+                "mean of daily averages",
+                "That is for the mean of the daily averages, not for the ratio of sums.",
+                lambda totals, counts: acceleration(-totals / counts),
+            ),
+            Mistake(
+                "no 6",
+                "That is six times too large. Look at the denominator again.",
+                lambda totals, counts: 6 * acceleration(_left_out(totals, counts)),
+            ),
+            Mistake(
+                "means for sums",
+                "That is √n times too large. The formula has sums, not means.",
+                lambda totals, counts: len(totals) ** 0.5 * acceleration(_left_out(totals, counts)),
+            ),
+        ],
+    ),
+    DrawnAtOnce(
+        id="shop-day",
+        title="Build the shop",
+        parts=("total_time", "customers"),
+        truth=_shop_days,
+        features=_day_features,
+        # Set by the faintest mistakes, which move a feature by about a sixth of its sd: stopping
+        # the clock at closing, and taking the two results from different days.
+        calls=5000,
+        points=3,
+        lesson="Your totals and counts have the right distribution, apart and together.",
+        hints=[
+            "Keep a list of the departure times of those let in. At an arrival, the people "
+            "inside are those whose departure is still to come.",
+            "Someone who enters starts service at their arrival or at the last departure on the "
+            "list, whichever is later. Add departure − arrival to the total there and then.",
+            "`rng.exponential` takes the *mean*, 1/rate. Draw an arrival's time first, and only "
+            "then ask whether the doors are still open.",
+        ],
+        mistakes=[
+            *[
+                Mistake(name, feedback, partial(_shop_days, shop=shop))
+                for name, shop, feedback in [
+                    (
+                        "no room limit",
+                        Shop(room=None),
+                        "That fits a shop that lets everybody in. Who should be turned away?",
+                    ),
+                    (
+                        "room for five",
+                        Shop(room=5),
+                        "That fits a shop with room for five. The four include the person being "
+                        "served; check your `<` or `<=` too.",
+                    ),
+                    (
+                        "room for three",
+                        Shop(room=3),
+                        "That fits a shop with room for three. Someone who finds three inside "
+                        "may still come in.",
+                    ),
+                    (
+                        "rate for mean",
+                        Shop(1 / SHOP.arrival_rate, 1 / SHOP.service_rate),
+                        "That fits gaps and services that last for hours. `rng.exponential` "
+                        "takes the mean, and `random.expovariate` the rate.",
+                    ),
+                    (
+                        "rate for mean",
+                        Shop(service_rate=1 / SHOP.service_rate),
+                        "That fits services of 4.2 hours each. Is 4.2 their mean, or their rate?",
+                    ),
+                    (
+                        "rate for mean",
+                        Shop(arrival_rate=1 / SHOP.arrival_rate),
+                        "That fits one arrival in 4 hours. Is 4 the mean gap, or the rate?",
+                    ),
+                ]
+            ],
+            *[
+                Mistake(name, feedback, partial(_slipped_days, slip=slip))
+                for name, slip, feedback in [
+                    (
+                        "counted those turned away",
+                        "count all",
+                        "The times are right, but the counts fit everyone who came to the door. "
+                        "Count only those who enter.",
+                    ),
+                    (
+                        "cut off at closing",
+                        "stop the clock",
+                        "That fits a clock that stops at hour 8. Those still inside go on "
+                        "spending time there.",
+                    ),
+                    (
+                        "cut off at closing",
+                        "drop unfinished",
+                        "That fits leaving out whoever is still inside at hour 8. They are "
+                        "served, and they count.",
+                    ),
+                    (
+                        "wait without service",
+                        "no service",
+                        "That fits the waits in the queue alone. Time in the shop includes "
+                        "being served.",
+                    ),
+                    (
+                        "one customer too many",
+                        "one late",
+                        "That fits one arrival too many a day. Does someone get in after hour 8, "
+                        "or arrive at exactly hour 0?",
+                    ),
+                ]
+            ],
+            Mistake(
+                "different days",
+                "The totals and the counts are each right, but they do not go together. Take "
+                "both from one simulated day.",
+                lambda rng, size=None: np.column_stack(
+                    [_shop_days(rng, size)[:, 0], _shop_days(rng, size)[:, 1]]
+                ),
+            ),
+            Mistake(
+                "average for total",
+                "That fits the day's *average* time. Return the total over its customers.",
+                _daily_averages,
+            ),
+            Mistake(
+                "wrong order",
+                "Mind the order: it is `(total_time, customers)`.",
+                lambda rng, size=None: _shop_days(rng, size)[:, ::-1],
+            ),
+        ],
+    ),
+    Resampling(
+        id="time-per-customer-mse",
+        title="The error of a ratio",
+        arguments=("totals", "counts", "resamples", "rng"),
+        setting=_ratio_setting,
+        truth=_ratio_mse,
+        also=[partial(_ratio_mse, ddof=0), partial(_ratio_mse, ddof=1)],
+        features=estimates,
+        calls=600,
+        points=2,
+        lesson="Each day kept its total with its count.",
+        hints=[
+            "Resample the day *numbers*: `picked = rng.integers(n, size=n)`.",
+            "A replicate is `totals[picked].sum() / counts[picked].sum()`. Average its squared "
+            "distance from the same ratio for the data.",
+        ],
+        mistakes=[
+            NO_REPLACEMENT,
+            Mistake(
+                "pairs broken",
+                "That fits totals and counts that are not drawn together. One draw of day "
+                "numbers must serve for both.",
+                partial(_ratio_mse, slip="broken"),
+            ),
+            Mistake(
+                "mean of daily averages",
+                "That is the error of the mean of the daily averages. Divide sums, not days.",
+                partial(_ratio_mse, slip="daily"),
+            ),
+            Mistake(
+                "root taken",
+                "That is the *root* mean square error. Leave it squared.",
+                lambda *arguments: np.sqrt(_ratio_mse(*arguments)),
+            ),
+            resamples_ignored(
+                lambda totals, counts, _, *rest: _ratio_mse(totals, counts, 100, *rest)
+            ),
+        ],
+    ),
+    Function(
+        id="debug-ratio-interval",
+        title="An interval that is wrong twice",
+        arguments=("totals", "counts", "picks"),
+        parts=("low", "high"),
+        cases=_picked_days,
+        truth=_ratio_limits,
+        lesson="Neither fault made the answer look odd. So we test methods on a known truth.",
+        hints=[
+            "A replicate is the whole estimate, worked out again from the resampled days alone.",
+            "What share of the replicates lies between the two quantiles?",
+        ],
+        mistakes=[
+            Mistake(
+                "neither fault mended",
+                "Both faults are still there. Start with the replicate: whose customers does it "
+                "divide by?",
+                partial(_ratio_limits, level=0.9, paired=False),
+            ),
+            Mistake(
+                "counts not resampled",
+                "The levels are mended. But other days would have had other numbers of customers.",
+                partial(_ratio_limits, paired=False),
+            ),
+            Mistake(
+                "one-sided quantile",
+                "The replicates are mended. But this is a 90% interval.",
+                partial(_ratio_limits, level=0.9),
+            ),
+            Mistake(
+                "mean of daily averages",
+                "That averages each day's own ratio, which answers another question.",
+                lambda totals, counts, picks: percentile_limits((totals / counts)[picks].mean(1)),
+            ),
+        ],
+    ),
+    Function(
+        id="bootstrap-t",
+        title="Make your own t table",
+        arguments=("data", "picks", "confidence"),
+        parts=("low", "high"),
+        cases=_picked_values,
+        truth=_bootstrap_t,
+        points=2,
+        lesson="A resample without the large values has a low mean and a small S, so T* has a "
+        "long *left* tail, and the interval a long right arm.",
+        hints=[
+            "`data[picks]` holds one resample in each row, so `axis=1` gives their means and sds.",
+            "Solve q_low < (X̄ − μ)/(S/√n) < q_high for μ. As in the basic interval, the upper "
+            "quantile ends up in the lower limit.",
+        ],
+        mistakes=[
+            Mistake(
+                "not turned round",
+                "You added the quantiles to the mean. In T the truth has a minus sign: solve the "
+                "inequalities again.",
+                partial(_bootstrap_t, sign=1),
+            ),
+            Mistake(
+                "one S for all",
+                "That is the basic interval. Each T* must be divided by its *own* resample's S.",
+                partial(_bootstrap_t, own=False),
+            ),
+            Mistake(
+                "divisor n inside",
+                "The resamples' S has the divisor n, but the data's has n − 1.",
+                partial(_bootstrap_t, ddof=0),
+            ),
+        ],
+    ),
+]
