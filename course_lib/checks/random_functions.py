@@ -65,7 +65,7 @@ class RandomFunction(Exercise):
     does so for another convention that counts as right, such as z for t. `setting(rng)` makes the
     other arguments, afresh for each check. `features(*columns)` names, in the plural, the random
     quantities whose centre and spread are tested. A mistake's `answer` is called like the student's
-    function, so keep it fast.
+    function, so keep it fast; with `mistakes_take_size` it can also be called like `truth`.
     """
 
     truth: Callable[..., ArrayLike]
@@ -75,6 +75,7 @@ class RandomFunction(Exercise):
     parts: Sequence[str] = ("result",)
     features: Callable[..., Mapping[str, Floats]] = lambda results: {"results": results}
     calls: int = 400
+    mistakes_take_size: bool = False
 
     def _outputs(
         self, function: Callable[..., Any], setting: Sequence[Any], rng: np.random.Generator
@@ -125,6 +126,9 @@ class RandomFunction(Exercise):
             findings.append(self._compare(outputs, law(*setting, rng, size)))
             if findings[-1].log_p > math.log(trial.error_rate):
                 return Verdict("passed", self.lesson)
+        seen = f"Over {self.calls:,} calls, {findings[0]}. "
+        if mistake := self._recognise(outputs, setting, rng):
+            return Verdict("wrong", seen + mistake.feedback, mistake.name)
         if (outputs[1:] == outputs[-1]).all():
             return Verdict(
                 "wrong",
@@ -133,9 +137,6 @@ class RandomFunction(Exercise):
                 "itself? Draw from the `rng` that is passed in.",
                 "constant or reseeded",
             )
-        seen = f"Over {self.calls:,} calls, {findings[0]}. "
-        if mistake := self._recognise(outputs, setting, rng):
-            return Verdict("wrong", seen + mistake.feedback, mistake.name)
         return Verdict("wrong", f'{seen}For a nudge, run `cl.hint("{self.id}")`.')
 
     def _recognise(
@@ -144,7 +145,11 @@ class RandomFunction(Exercise):
         """The listed mistake whose outputs are most like these, if any is like them at all."""
         best, best_log_p = None, math.log(0.01)
         for mistake in self.mistakes:
-            log_p = self._compare(outputs, self._outputs(mistake.answer, setting, rng)).log_p
+            if self.mistakes_take_size:
+                theirs = mistake.answer(*setting, rng, self.calls)
+            else:
+                theirs = self._outputs(mistake.answer, setting, rng)
+            log_p = self._compare(outputs, theirs).log_p
             if log_p > best_log_p:
                 best, best_log_p = mistake, log_p
         return best

@@ -1,6 +1,7 @@
 """Sheet 06: the bootstrap."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -13,32 +14,17 @@ from ...methods.arguments import Floats
 from ...methods.exact_bootstrap import exact_bootstrap, exact_mse_of_mean, exact_variance_of_s2
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
 from ..exercise import Trial
-from ..guard import guarded
 from ..verdict import Verdict
 
 
-class DrawnAtOnce(RandomFunction):
-    """A random function whose mistakes take `size`, as its truth does, which is far faster."""
-
-    def _outputs(
-        self, function: Callable[..., Any], setting: Sequence[Any], rng: Generator
-    ) -> Floats:
-        if any(function is mistake.answer for mistake in self.mistakes):
-            return np.reshape(function(*setting, rng, self.calls), (self.calls, -1))
-        return super()._outputs(function, setting, rng)
-
-
-class Resampling(DrawnAtOnce):
+@dataclass(frozen=True, kw_only=True)
+class Resampling(RandomFunction):
     """A bootstrap `f(..., resamples, rng)`, with two slips that no one wrong answer stands for."""
+
+    mistakes_take_size: bool = True
 
     def _judge(self, answer: Any, trial: Trial) -> Verdict:
         verdict = super()._judge(answer, trial)
-        if verdict.mistake == "constant or reseeded":
-            # Shuffling can give exactly 0 every time, and a seed is not to blame for that.
-            with guarded(answer, trial):
-                outputs = self._outputs(answer, self.setting(trial.rng), trial.rng)
-            if abs(outputs).max() < 1e-12:
-                return Verdict("wrong", NO_REPLACEMENT.feedback, NO_REPLACEMENT.name)
         if verdict.mistake == "too slow":
             advice = " The check asks for few resamples: does your function use `resamples`?"
             return Verdict("wrong", verdict.feedback + advice, verdict.mistake)
