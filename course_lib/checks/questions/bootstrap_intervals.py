@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from ...methods.arguments import Floats
 from ...methods.bootstrap_limits import acceleration, bca_levels, bias_correction, percentile_limits
 from ...models.shop import Shop
-from .. import Case, Choice, Function, Mistake, Number
-from .bootstrap import NO_REPLACEMENT, DrawnAtOnce, Resampling, estimates, resamples_ignored
+from .. import Case, Choice, Function, Mistake, Number, RandomFunction
+from .bootstrap import NO_REPLACEMENT, Resampling, estimates, resamples_ignored
 
 SHOP = Shop()
 Rows = NDArray[np.int64]
@@ -345,7 +345,8 @@ EXERCISES = [
             ),
         ],
     ),
-    DrawnAtOnce(
+    RandomFunction(
+        mistakes_take_size=True,
         id="shop-day",
         title="Build the shop",
         parts=("total_time", "customers"),
