@@ -119,7 +119,7 @@ class Lab:
         """Wait until the kernel has dealt with everything sent to it so far."""
         self._wait("kernel?.connectionStatus === 'connected' && panel.sessionContext.isReady")
         # Requests are answered in order. One sent while the kernel starts can be lost, so repeat.
-        self._finish(
+        self.finish(
             """
             for (let answered = false; !answered; ) {
                 const request = kernel.requestExecute({code: '', silent: true}).done;
@@ -130,13 +130,13 @@ class Lab:
         )
 
     def run_all(self):
-        self._finish("await app.commands.execute('notebook:run-all-cells')")
+        self.finish("await app.commands.execute('notebook:run-all-cells')")
         self.wait_until_idle()
 
     def run_cell(self, cell):
         """Run one cell, and return its locator."""
         self._run("notebook.deselectAll(); notebook.activeCellIndex = arg", self.index(cell))
-        self._finish("await app.commands.execute('notebook:run-cell')")
+        self.finish("await app.commands.execute('notebook:run-cell')")
         self.wait_until_idle()
         return self.cell(cell)
 
@@ -155,7 +155,7 @@ class Lab:
     def cell(self, cell):
         """The cell's locator. Scrolls to it, because JupyterLab draws only the cells in view."""
         index = self.index(cell)
-        self._finish("await notebook.scrollToItem(arg, 'start')", index)
+        self.finish("await notebook.scrollToItem(arg, 'start')", index)
         panel = self._run("return panel.id")
         return self.page.locator(f"[id='{panel}'] .jp-Cell[data-windowed-list-index='{index}']")
 
@@ -181,7 +181,7 @@ class Lab:
 
     def save(self):
         """Save, and return the notebook as it now is on disk."""
-        self._finish("await panel.context.save()")
+        self.finish("await panel.context.save()")
         return json.loads((self.folder / self.path).read_bytes())
 
     def screenshot(self, path, cell=None):
@@ -195,7 +195,7 @@ class Lab:
         script = f"arg => {{ {_SCOPE} return Boolean({condition}) }}"
         self.page.wait_for_function(script, arg=arg, polling=100)
 
-    def _finish(self, script, arg=None):
+    def finish(self, script, arg=None):
         """Run an asynchronous script to its end. Playwright alone would wait for ever."""
         self._run(
             f"""

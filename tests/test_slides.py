@@ -44,33 +44,24 @@ def slides(lab, chapter):
             page.wait_for_function(READY, arg=index)
             yield cell
         if kind != "skip":  # the presenter steps through each cell of a slide
-            page.evaluate("jupyterapp.commands.execute('deck:forward')")
+            lab.finish("await app.commands.execute('deck:forward')")
 
 
 def show_lesson(lab, chapter):
     """Present another lesson in the same page. Its other outputs are saved, so only its imports
     and explorers need running, which is much quicker than starting afresh."""
     path = f"notebooks/{chapter}.ipynb"
-    lab.page.evaluate(
-        """async path => {
-            await jupyterapp.commands.execute('deck:stop');
-            await jupyterapp.shell.currentWidget.sessionContext.shutdown();
-            jupyterapp.shell.currentWidget.dispose();
-            await jupyterapp.commands.execute('docmanager:open', {path});
-        }""",
-        path,
-    )
+    lab.finish("await app.commands.execute('deck:stop')")
+    lab.finish("panel.dispose()")
+    for session in lab.server.api("sessions"):
+        lab.server.api(f"sessions/{session['id']}", method="DELETE")
+    lab.finish("await app.commands.execute('docmanager:open', {path: arg})", path)
     lab.wait_until_open(path)
     for index, source in enumerate(lab.sources()):
         if source.startswith("explore.") or "as explore\n" in source + "\n":
             lab.run_cell(index)
     assert lab.errors() == []
-    lab.page.evaluate(
-        """async () => {
-            jupyterapp.shell.currentWidget.content.activeCellIndex = 0;
-            await jupyterapp.commands.execute('deck:start');
-        }"""
-    )
+    lab.finish("notebook.activeCellIndex = 0; await app.commands.execute('deck:start')")
 
 
 def faults_in(lab, chapter):

@@ -84,10 +84,10 @@ class View:
 
     def _still(self) -> Image.Image:
         picture, reading = self._first
-        settings = "; ".join(f"{c.description}: {c.label}" for c in self.controls.values())
-        lines = [(line, plots.BLACK) for line in textwrap.wrap(reading, 112)]
+        settings = "; ".join(f"{c.description}: {_label(c.value)}" for c in self.controls.values())
+        lines = [(line, plots.BLACK) for line in textwrap.wrap(reading, 100)]
         note = f"Run the cell for the controls. Shown: {settings}."
-        lines += [(line, "#666666") for line in textwrap.wrap(note, 112)]
+        lines += [(line, "#666666") for line in textwrap.wrap(note, 104)]
         still = Image.new("RGB", (picture.width, picture.height + 18 * len(lines) + 10), "white")
         still.paste(picture)
         pen, font = ImageDraw.Draw(still), ImageFont.truetype(str(findfont("DejaVu Sans")), 13)
