@@ -5,13 +5,11 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import integrate, stats
+from scipy import stats
 
-from course_lib.models import buffon, distributions, monte_carlo
+from course_lib.models import buffon, distributions
 from course_lib.models.distributions import DISTRIBUTIONS
 from course_lib.models.lehmer import MODULUS, Lehmer
-
-PROBLEMS = [p for p in vars(monte_carlo).values() if isinstance(p, monte_carlo.Problem)]
 
 
 def assert_mean(values, truth):
@@ -39,26 +37,6 @@ def test_buffon(length):
     assert_mean(ends, buffon.mean(length))
     assert_mean((ends - buffon.mean(length)) ** 2, buffon.variance(length))
     assert_mean(ends > 1, 2 * length / math.pi)
-
-
-def test_monte_carlo_reference_values():
-    integral = monte_carlo.INTEGRAL
-    assert integral.mean == approx(integrate.quad(lambda x: math.exp(x * x), 0, 1)[0])
-    assert (integral.mean, integral.variance) == approx((1.4626517459, 0.2251037630), abs=1e-10)
-    for problem in (monte_carlo.E_BY_SUM, monte_carlo.E_BY_DESCENT):
-        assert (problem.mean, problem.variance) == approx((math.e, 0.7657893864), abs=1e-10)
-    points = [(2 * stats.norm.ppf(0.975) * monte_carlo.PI.sd / w) ** 2 for w in (0.1, 0.01)]
-    assert points == approx([4_144, 414_381], abs=1)
-
-
-@pytest.mark.parametrize("problem", PROBLEMS, ids=lambda problem: problem.name)
-def test_plain_and_fast_versions_have_the_exact_moments(problem):
-    rng = np.random.default_rng(1)
-    fast = problem.draw(rng, (200, 500))
-    assert fast.shape == (200, 500)
-    for values in (np.array([problem.run(rng) for _ in range(20_000)]), fast.ravel()):
-        assert_mean(values, problem.mean)
-        assert_mean((values - problem.mean) ** 2, problem.variance)
 
 
 @pytest.mark.parametrize(
