@@ -118,14 +118,14 @@ def test_parametric_bootstrap_matches_the_exact_law_of_an_exponential_mean():
     assert not interval.warnings
 
 
-def test_basic_bootstrap_matches_scipy():
+def test_nonparametric_bootstrap_matches_scipy():
     interval = fit(TIMES, "gamma").bootstrap(rng=1).interval(np.prod)
     peer = stats.bootstrap((TIMES,), np.mean, method="percentile", rng=2)
     np.testing.assert_allclose(tuple(interval), peer.confidence_interval, atol=0.04)
     assert interval.std_error == pytest.approx(TIMES.std() / np.sqrt(47), rel=0.03)
 
 
-@pytest.mark.parametrize("kind", ["basic", "parametric"])
+@pytest.mark.parametrize("kind", ["nonparametric", "parametric"])
 def test_a_written_likelihood_bootstraps_as_its_family_does(kind):
     written = fit_likelihood(
         TIMES, exponential_terms, [1], simulate=lambda p, rng: rng.exponential(p[0], 47)
@@ -133,6 +133,13 @@ def test_a_written_likelihood_bootstraps_as_its_family_does(kind):
     named = fit(TIMES, "exponential").bootstrap(kind, resamples=30, rng=1)
     np.testing.assert_allclose(written.parameters, named.parameters, rtol=1e-7)
     assert "too few" in written.interval("p[0]").warnings[0]
+
+
+def test_the_basic_bootstrap_is_never_labelled_as_the_basic_interval():
+    model = fit(TIMES, "gamma")
+    interval = model.bootstrap("basic", resamples=199, rng=1).interval("shape")
+    assert interval == model.bootstrap(resamples=199, rng=1).interval("shape")
+    assert interval.method == "nonparametric bootstrap, percentile"
 
 
 def test_rows_are_resampled_together():

@@ -13,6 +13,13 @@ def test_the_mean_wait_matches_the_reference_and_mm1():
     np.testing.assert_allclose(waits, [0, 4, np.inf, np.inf])
 
 
+def test_many_parameters_at_once_match_one_at_a_time():
+    shapes, scales = [9, 1, 20], [0.65, 4, 0.6]
+    table = toll_booth.mean_wait([[0.05], [0.1]], shapes, scales)
+    for rate, row in zip([0.05, 0.1], table):
+        assert list(row) == [toll_booth.mean_wait(rate, *pair) for pair in zip(shapes, scales)]
+
+
 def test_the_simulated_queue_agrees_with_the_formula():
     means = [toll_booth.waits(seed, 0.1, 20_000).mean() for seed in range(20)]
     assert toll_booth.mean_wait(0.1) in mean_interval(means, 0.999)

@@ -12,7 +12,13 @@ from .families import Family, as_family
 from .interval import Interval
 from .likelihood import Band, Fit, FitError, Quantity, SearchError, maximum_likelihood
 
-KINDS = ("basic", "parametric")
+KINDS = ("nonparametric", "parametric")
+
+
+def _as_kind(kind: str) -> str:
+    # Cheng and Currie call resampling the data the "basic" bootstrap. No result carries that word,
+    # since it would be taken for the basic interval of `bootstrap(...).interval`.
+    return as_option("nonparametric" if kind == "basic" else kind, "kind", KINDS)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -124,21 +130,22 @@ class FamilyFit(Fit):
 
     def resample(self, kind: str, resamples: int, rng: Seed = None) -> Iterator[Floats]:
         """Tables with a resample in each row, in blocks small enough to spare the memory."""
-        kind, generator = as_option(kind, "kind", KINDS), np.random.default_rng(rng)
+        kind, generator = _as_kind(kind), np.random.default_rng(rng)
         block = max(1, 100_000 // self.n)
         for done in range(0, resamples, block):
             size = (min(block, resamples - done), self.n)
-            if kind == "basic":
+            if kind == "nonparametric":
                 yield generator.choice(self.data, size)
             else:
                 yield self.sample(size, generator)
 
     def bootstrap(
-        self, kind: str = "basic", *, resamples: int = 9999, rng: Seed = None
+        self, kind: str = "nonparametric", *, resamples: int = 9999, rng: Seed = None
     ) -> FitBootstrap:
-        """Refit samples drawn from the data ("basic") or from the fitted model ("parametric").
+        """Refit samples drawn from the data ("nonparametric") or from the fit ("parametric").
 
         `kind` says where resamples come from. The intervals are percentile intervals either way.
+        "basic", Cheng and Currie's word, means "nonparametric", and never the basic interval.
 
         >>> times = np.random.default_rng(1).gamma(9, 0.65, 47)
         >>> refits = fit(times, "gamma").bootstrap("parametric", rng=2)
@@ -147,7 +154,7 @@ class FamilyFit(Fit):
         >>> 9 * 0.65 in refits.interval(lambda p: p[0] * p[1])
         True
         """
-        kind, resamples = as_option(kind, "kind", KINDS), as_count(resamples, "resamples")
+        kind, resamples = _as_kind(kind), as_count(resamples, "resamples")
         refits = np.vstack([self.family.fit(rows) for rows in self.resample(kind, resamples, rng)])
         failed = np.isnan(refits[:, 0])
         return FitBootstrap(self, kind, refits[~failed], int(failed.sum()))
@@ -193,13 +200,13 @@ class LikelihoodFit(Fit):
     simulate: Callable[[Floats, np.random.Generator], Any] | None
 
     def bootstrap(
-        self, kind: str = "basic", *, resamples: int = 999, rng: Seed = None
+        self, kind: str = "nonparametric", *, resamples: int = 999, rng: Seed = None
     ) -> FitBootstrap:
-        """Refit resampled rows ("basic") or data from `simulate` ("parametric").
+        """Refit resampled rows ("nonparametric") or data from `simulate` ("parametric").
 
         Each resample needs a search of its own, so the default is fewer than for a named family.
         """
-        kind, resamples = as_option(kind, "kind", KINDS), as_count(resamples, "resamples")
+        kind, resamples = _as_kind(kind), as_count(resamples, "resamples")
         generator, refits, failures = np.random.default_rng(rng), [], 0
         for _ in range(resamples):
             resample = self._resample(kind, generator)
@@ -210,7 +217,7 @@ class LikelihoodFit(Fit):
         return FitBootstrap(self, kind, np.array(refits), failures)
 
     def _resample(self, kind: str, rng: np.random.Generator) -> Any:
-        if kind == "basic":
+        if kind == "nonparametric":
             rows = rng.integers(self.n, size=self.n)
             return tuple(column[rows] for column in self.columns)
         if self.simulate is None:
@@ -236,7 +243,7 @@ def fit_likelihood(
     >>> round(poisson["rate"], 6)
     2.0
     >>> poisson.bootstrap(resamples=20, rng=1)
-    A basic bootstrap of rate: 20 of 20 resamples fitted.
+    A nonparametric bootstrap of rate: 20 of 20 resamples fitted.
     """
     several = isinstance(data, tuple) and len(data) > 0 and np.ndim(data[0]) > 0
     columns = tuple(_as_rows(column) for column in (data if several else [data]))

@@ -54,6 +54,11 @@ def chi_square(u: Floats, cells: int) -> Floats:
     return np.sum(observed**2, axis=0) * cells / n - n
 
 
+def usual_cells(n: int) -> int:
+    """About 2n^0.4 cells, or fewer so that each expects five values, but at least four."""
+    return max(4, min(round(2 * n**0.4), n // 5))
+
+
 def _distances(
     samples: Floats, family: Family, parameters: Floats, statistic: str, cells: int
 ) -> Floats:
@@ -150,7 +155,7 @@ def goodness_of_fit(
     test, resamples = as_option(statistic, "statistic", SYMBOLS), as_count(resamples, "resamples")
     model = fit(as_sample(data, at_least=3), family)
     if cells is None:
-        cells = max(4, min(round(2 * model.n**0.4), model.n // 5))
+        cells = usual_cells(model.n)
     elif test != "chi-square":
         raise ValueError('cells applies only to statistic="chi-square"')
     cells = as_count(cells, "cells", at_least=2)

@@ -18,22 +18,26 @@ def service_times(rng: Seed = 0, n: int = VEHICLES) -> Floats:
     return np.random.default_rng(rng).gamma(SHAPE, SCALE, as_count(n, "n"))
 
 
-def mean_wait(arrival_rate: ArrayLike, shape: float = SHAPE, scale: float = SCALE) -> Floats:
+def mean_wait(
+    arrival_rate: ArrayLike, shape: ArrayLike = SHAPE, scale: ArrayLike = SCALE
+) -> Floats:
     """The exact steady-state mean wait in the queue, by the Pollaczek–Khinchine formula.
 
     At a load of 1 or more the queue grows without limit, and the wait is infinite. (The bare
-    formula would turn negative there.)
+    formula would turn negative there.) The arguments broadcast, so one call serves many refits.
 
     >>> mean_wait([0.05, 0.1, 0.2]).round(4)
     array([1.3436, 4.5813,    inf])
     """
-    shape, scale = as_positive(shape, "shape"), as_positive(scale, "scale")
-    rate = np.asarray(arrival_rate, dtype=float)
+    rate, shape, scale = (np.asarray(x, dtype=float) for x in (arrival_rate, shape, scale))
+    for name, values in [("shape", shape), ("scale", scale)]:
+        if not ((values > 0) & (values < np.inf)).all():
+            raise ValueError(f"{name} must be positive and finite, not {values}")
     if not (rate >= 0).all():
         raise ValueError(f"arrival_rate must be 0 or more, not {rate}")
     load = rate * shape * scale
     mean_square = (1 + shape) * shape * scale**2
-    wait = np.full(rate.shape, np.inf)
+    wait = np.full(load.shape, np.inf)
     np.divide(rate * mean_square, 2 * (1 - load), out=wait, where=load < 1)
     return wait[()]  # one rate gives one number
 
