@@ -31,12 +31,11 @@ def test_lehmer_refuses_a_seed_outside_its_cycle(seed):
         Lehmer(seed)
 
 
-@pytest.mark.parametrize("length", [0.5, 1])
-def test_buffon(length):
-    ends = buffon.end_points(np.random.default_rng(1), 100_000, length)
-    assert_mean(ends, buffon.mean(length))
-    assert_mean((ends - buffon.mean(length)) ** 2, buffon.variance(length))
-    assert_mean(ends > 1, 2 * length / math.pi)
+def test_buffon():
+    ends = buffon.end_points(np.random.default_rng(1), 100_000)
+    assert_mean(ends, buffon.mean())
+    assert_mean((ends - buffon.mean()) ** 2, buffon.variance())
+    assert_mean(ends > 1, 2 / math.pi)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Buffon's needle, dropped on a floor ruled with vertical lines one unit apart.
+"""Buffon's needle, one unit long, dropped on a floor ruled with vertical lines one unit apart.
 
 The needle's left end is uniform between the lines at 0 and 1, and its angle to the horizontal is
 uniform on (−π/2, π/2). The output is the position of its right end.
@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from ..methods.arguments import Floats, as_count, as_positive
+from ..methods.arguments import Floats, as_count
 
 
-def end_points(rng: np.random.Generator, size: int, length: float = 1.0) -> Floats:
+def end_points(rng: np.random.Generator, size: int) -> Floats:
     """The right ends of `size` needles. A needle crosses a line if its right end is beyond 1.
 
     >>> ends = end_points(np.random.default_rng(1), 50)
@@ -19,14 +19,14 @@ def end_points(rng: np.random.Generator, size: int, length: float = 1.0) -> Floa
     True
     """
     left, turn = rng.random((as_count(size, "size", 0), 2)).T
-    return left + as_positive(length, "length") * np.cos(math.pi * (turn - 0.5))
+    return left + np.cos(math.pi * (turn - 0.5))
 
 
-def mean(length: float = 1.0) -> float:
+def mean() -> float:
     """The exact mean of the right end, from E[cos θ] = 2/π."""
-    return 1 / 2 + as_positive(length, "length") * 2 / math.pi
+    return 1 / 2 + 2 / math.pi
 
 
-def variance(length: float = 1.0) -> float:
+def variance() -> float:
     """The exact variance of the right end, from E[cos² θ] = 1/2."""
-    return 1 / 12 + as_positive(length, "length") ** 2 * (1 / 2 - 4 / math.pi**2)
+    return 1 / 12 + 1 / 2 - 4 / math.pi**2
