@@ -93,12 +93,12 @@ def test_ar1_matches_its_exact_moments():
     model, runs = AR1(0.8, mean=5, sd=2), 20_000
     series = model.run(30, runs=runs, rng=4)
     assert series[:, 0].std() == pytest.approx(2, rel=0.02)
-    np.testing.assert_allclose(np.corrcoef(series.T)[0], model.autocorrelation(29), atol=0.03)
+    np.testing.assert_allclose(np.corrcoef(series.T)[0], 0.8 ** np.arange(30), atol=0.03)
     assert series.mean(axis=1).var() == pytest.approx(model.variance_of_mean(30), rel=0.04)
     assert model.effective_sample_size(10**5) == pytest.approx(10**5 / 9, rel=1e-3)
     far = AR1(0.8, mean=5, sd=2, start=50)
     path = far.run(30, runs=runs, rng=4).mean(axis=0)
-    np.testing.assert_allclose(path, far.expected_path(30), atol=4 * 2 / np.sqrt(runs))
+    np.testing.assert_allclose(path, 5 + 45 * 0.8 ** np.arange(1, 31), atol=4 * 2 / np.sqrt(runs))
 
 
 @pytest.mark.parametrize(

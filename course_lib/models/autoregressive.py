@@ -16,9 +16,9 @@ class AR1:
     `start` is the value just before the first. Left out, it is drawn from the steady state, and
     the series has no warm-up.
 
-    >>> model = AR1(0.9, start=10)
-    >>> model.expected_path(3)
-    array([9.  , 8.1 , 7.29])
+    >>> model = AR1(0.9)
+    >>> round(model.effective_sample_size(1000))
+    53
     >>> model.run(100, runs=4, rng=1).shape
     (4, 100)
     """
@@ -48,16 +48,6 @@ class AR1:
         noise[..., 0] += self.phi * offset
         # This filter is the loop x[i] = phi * x[i-1] + noise[i], compiled.
         return self.mean + signal.lfilter([1], [1, -self.phi], noise)
-
-    def autocorrelation(self, max_lag: int) -> Floats:
-        """The exact steady-state correlations at lags 0 to `max_lag`."""
-        lags = np.arange(as_count(max_lag, "max_lag", at_least=0) + 1)
-        return np.power(self.phi, lags, dtype=float)
-
-    def expected_path(self, length: int) -> Floats:
-        """The exact mean of each value: the start's pull fades by a factor phi a step."""
-        offset = 0 if self.start is None else self.start - self.mean
-        return self.mean + offset * self.autocorrelation(as_count(length, "length"))[1:]
 
     def variance_of_mean(self, length: int) -> float:
         """The exact variance of the mean of `length` values in the steady state."""

@@ -220,10 +220,6 @@ class Queue:
         """Each cycle has one customer who finds the system empty."""
         return 1 / self.idle_share
 
-    @property
-    def mean_cycle_duration(self) -> float:
-        return self.mean_cycle_customers / self.arrival_rate
-
 
 def mm1(load: float, *, service_rate: float = 1.0, busy_until: float = 0.0) -> Queue:
     """The queue with exponential gaps and exponential service.
