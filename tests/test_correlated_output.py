@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.tsa.stattools import acf
 
+from course_lib.explorers import correlated_output, regenerative_method
 from course_lib.methods.batching import batch_means, means_of_batches
 from course_lib.methods.correlation import BLOCK, autocorrelation, effective_sample_size
 from course_lib.methods.coverage import coverage
@@ -16,7 +17,7 @@ from course_lib.methods.cycles import cut_into_cycles, regenerative
 from course_lib.methods.means import mean_interval
 from course_lib.methods.warm_up import mser, mser_curve, replication_deletion, welch_average
 from course_lib.models.autoregressive import AR1
-from course_lib.models.queue import mm1, uniform_queue
+from course_lib.models.queue import lindley, mm1, uniform_queue
 
 NIST = [
     "Lew",
@@ -140,7 +141,7 @@ def test_customer_and_time_averages_from_the_same_cycles():
     np.testing.assert_allclose(time.totals, customers.totals, rtol=1e-9)
     assert queue.mean_time_in_system in regenerative(*customers, 0.999)
     assert queue.mean_number_in_system in regenerative(*time, 0.999)
-    assert queue.mean_cycle_duration in mean_interval(time.counts, 0.999)
+    assert queue.mean_cycle_customers / queue.arrival_rate in mean_interval(time.counts, 0.999)
 
 
 @pytest.mark.parametrize(
@@ -196,3 +197,29 @@ def test_doubtful_intervals_say_so(call, doubt):
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_the_contest_enters_the_library_s_own_intervals():
+    gaps, services = np.random.default_rng(1).exponential([[[1.25]], [[1]]], (2, 3, 1000))
+    entries = regenerative_method._entries(gaps, services, deleted=20)
+    for study, waits in enumerate(lindley(gaps, services)):
+        runs = lindley(gaps[study].reshape(10, -1), services[study].reshape(10, -1))
+        intervals = [
+            mean_interval(waits),
+            replication_deletion(runs, 20),
+            batch_means(waits),
+            regenerative(*cut_into_cycles(waits, waits == 0)),
+        ]
+        expected = [(interval.estimate, interval.half_width) for interval in intervals]
+        np.testing.assert_allclose(entries[..., study], expected)
+
+
+def test_the_batch_size_explorer_agrees_with_batch_means():
+    queue, rng = uniform_queue(), np.random.default_rng(1)
+    runs = np.concatenate([queue.run(2000, runs=10, rng=rng).delays for _ in range(20)])
+    intervals = [batch_means(run, batches=20) for run in runs]
+    rates, widths = correlated_output._every_size(1, 0.75, 2000)
+    at = correlated_output.SIZES.index(100)
+    assert rates[at] == np.mean([queue.mean_delay in interval for interval in intervals])
+    half_width = np.mean([interval.half_width for interval in intervals])
+    assert widths[at] == pytest.approx(half_width / queue.mean_delay)
