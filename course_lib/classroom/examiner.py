@@ -67,6 +67,12 @@ def _seed_everything() -> None:
     random.seed = seed.__get__(random.seed.__self__)  # type: ignore[attr-defined]
     # Where NumPy turns for a seed when it is given none.
     vars(np.random.bit_generator)["randbits"] = _entropy.getrandbits
+    if hasattr(os, "register_at_fork"):
+        # Or all the workers of a student's process pool would draw the same numbers.
+        os.register_at_fork(
+            after_in_child=lambda: _entropy.seed(_entropy.getrandbits(128)),
+            after_in_parent=lambda: _entropy.getrandbits(128),
+        )
     random.seed()
     np.random.seed()
 

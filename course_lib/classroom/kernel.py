@@ -123,7 +123,8 @@ class Kernel:
                 self._client.kc.stop_channels()
             if self._manager.has_kernel:
                 # This also ends the kernel's process group, where an orphan may be left.
-                self._loop.run(self._manager.shutdown_kernel(now=True))
+                shutdown: Any = self._manager.shutdown_kernel(now=True)
+                self._loop.run(shutdown)
 
     def run(self, source: str, seconds: float) -> Reply:
         cell = NotebookNode(cell_type="code", source=source, metadata={}, outputs=[])

@@ -74,7 +74,8 @@ def read_roster(
         notes.add(f"Students are identified by {' and '.join(repr(header[i]) for i in ids)}")
     else:
         notes.add(f"No heading was recognised, so {_joined(rows[0][1], ids)!r} is a student")
-    students, lines = [], {}
+    students = []
+    lines: dict[str, int] = {}
     for line, cells in rows:
         student = Student(_joined(cells, ids), _joined(cells, names))
         if not student.id:
@@ -87,10 +88,8 @@ def read_roster(
                 f"line {line} of {path} has more cells than there are headings; put quotation "
                 "marks round a name that holds a comma"
             )
-        if lines.setdefault(folded(student.folder), line) != line or (
-            lines.setdefault(folded(student.id), line) != line
-        ):
-            first = min(lines.get(folded(name), line) for name in (student.folder, student.id))
+        first = min(lines.setdefault(folded(name), line) for name in (student.id, student.folder))
+        if first != line:
             raise ValueError(
                 f"lines {first} and {line} of {path} are both {student.id!r}, letter case aside; "
                 "remove one, or tell them apart by another column with --column"
