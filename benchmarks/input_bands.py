@@ -18,7 +18,7 @@ from course_lib.models import toll_booth
 
 # The last rate is beyond the lesson's range. There the data often allow an unstable queue.
 RATES = np.array([0.02, 0.05, 0.1, 0.15])
-METHODS = ("delta method", "basic bootstrap", "parametric bootstrap")
+METHODS = ("delta method", "nonparametric bootstrap", "parametric bootstrap")
 LEAST_COVERAGE = 0.90
 
 

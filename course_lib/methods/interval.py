@@ -53,9 +53,12 @@ class Interval:
 
     def rounded(self, value: float) -> str:
         """Write `value` down to the second significant digit of the half-width."""
-        if not (0 < self.half_width < math.inf and math.isfinite(value)):
+        reach = self.half_width
+        if reach == math.inf:  # one limit may still be finite
+            reach = min(self.estimate - self.low, self.high - self.estimate)
+        if not (0 < reach < math.inf and math.isfinite(value)):
             return f"{value:.6g}"
-        last_place = math.floor(math.log10(self.half_width)) - 1
+        last_place = math.floor(math.log10(reach)) - 1
         value = round(value, -last_place) + 0.0  # adding 0.0 turns -0.0 into 0.0
         if -10 < last_place < 10:
             return f"{value:,.{max(0, -last_place)}f}"
