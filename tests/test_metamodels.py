@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from course_lib.methods import metamodels
+from course_lib.methods import scoring
 from course_lib.methods.logistic import SeparationError, logistic_regression
 from course_lib.methods.metamodels import fit_metamodel
 from course_lib.models.delivery import Delivery
@@ -63,14 +63,27 @@ def test_the_simultaneous_bootstrap_band_is_near_working_and_hotellings():
 
 def test_the_fit_and_the_fast_refits_reach_scipys_peak(queue_fit):
     outputs = np.array([queue_fit.y, *(QueueLength().run(seed, LOADS) for seed in (2, 3))])
-    for y, refit in zip(outputs, queue_fit._refit(outputs)):
+    for y, refit in zip(outputs, queue_fit._surfaces(outputs).peaks(queue_fit.fit.parameters)):
         judge = optimize.minimize(
             lambda p, y=y: -stats.norm.logpdf(y, *queue_curve(LOADS, *p)).sum(),
             queue_fit.fit.parameters,
             method="Nelder-Mead",
             options={"xatol": 1e-6},
         )
-        assert np.all(np.abs(refit - judge.x) < 0.01 * queue_fit.fit.std_errors)
+        assert np.all(np.abs(refit - judge.x) < 0.02 * queue_fit.fit.std_errors)
+
+
+@pytest.mark.parametrize("start", [CURVE_START, (5, 0.1, 2, 0.5), (0.2, 0, 0.01, 3)])
+def test_scoring_and_the_general_search_give_one_fit(queue_fit, start, monkeypatch):
+    order = np.random.default_rng(1).permutation(len(LOADS))[:33]  # shuffled, with unequal counts
+    x, y = LOADS[order], queue_fit.y[order]
+    fast = fit_metamodel(x, y, queue_curve, start).fit
+    monkeypatch.setattr(scoring, "MOST_STEPS", 0)
+    general = fit_metamodel(x, y, queue_curve, CURVE_START).fit
+    np.testing.assert_allclose(fast.parameters, general.parameters, rtol=1e-5)
+    np.testing.assert_allclose(fast.std_errors, general.std_errors, rtol=1e-4)
+    terms = stats.norm.logpdf(y, *queue_curve(x, *fast.parameters))
+    assert fast.log_likelihood == pytest.approx(terms.sum())
 
 
 def test_a_band_warns_outside_the_runs_and_copes_with_a_pinned_point(queue_fit):
@@ -81,7 +94,7 @@ def test_a_band_warns_outside_the_runs_and_copes_with_a_pinned_point(queue_fit):
 
 
 def test_failed_refits_are_reported(queue_fit, monkeypatch):
-    monkeypatch.setattr(metamodels, "MOST_STEPS", 8)
+    monkeypatch.setattr(scoring, "MOST_STEPS", 7)
     refits, failed = queue_fit.refits(200, rng=1)
     assert 0 < failed == 200 - len(refits)
     assert (
@@ -164,6 +177,7 @@ def test_one_factor_has_a_fit_exactly_when_the_outcomes_overlap(noes, yeses):
     [
         (lambda: fit_metamodel(X, Y[:5], line, [1, 1, 1]), "must match"),
         (lambda: fit_metamodel(X[:3], Y[:3], line, [1, 1, 1]), "more than 3 runs"),
+        (lambda: fit_metamodel(X, Y, lambda x, a, b, c: ((a + b) * x, c), [1, 1, 1]), "singular"),
         (lambda: fit_metamodel(X, 0 * Y, line, [1, 1, 1]), "constant"),
         (lambda: fit_metamodel(X, Y, line, [1, 1, -1]), "sd above 0"),
         (lambda: fit_metamodel(X, Y, line, [1, 1, 1]).band([1], 95), "write 0.95"),

@@ -6,7 +6,6 @@ import pytest
 import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
 from course_lib.methods.regression import best_subsets, least_squares, mallows_cp
 from course_lib.methods.screening import orthogonal_design, screen
@@ -78,6 +77,7 @@ def test_screening_finds_the_least_cp_of_all_subsets(scale):
     y = scale * FactorCost(7).run(1, design)
     result, scores = screen(design, y), best_subsets(design, y)
     assert set(result.selected) == set(next(iter(scores)))
+    assert "x2" in repr(result)
     least = [min(cp for keep, cp in scores.items() if len(keep) == size) for size in range(8)]
     np.testing.assert_allclose(result.cp_path, least)
     np.testing.assert_allclose(
@@ -100,15 +100,6 @@ def test_bootstrap_frequencies_match_the_chances_in_the_fitted_world(parametric)
     np.testing.assert_allclose(shares, fitted.exact_selection(128), atol=0.025)
 
 
-def test_a_saturated_design_works_with_known_noise():
-    design = orthogonal_design(15, 16)
-    result = screen(design, FactorCost(15).run(1, design), noise_std=10)
-    t = result.t_values
-    exact = stats.norm.sf(2**0.5 - t) + stats.norm.cdf(-(2**0.5) - t)
-    np.testing.assert_allclose(result.frequencies(10_000, rng=2), exact, atol=0.025)
-    assert "x2" in repr(result)
-
-
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
@@ -121,7 +112,7 @@ def test_a_saturated_design_works_with_known_noise():
         (lambda: mallows_cp([1, 2, 3], [2, 4, 7], ["z"]), "no term 'z'"),
         (lambda: best_subsets(orthogonal_design(20), np.sin(np.arange(32) ** 2)), "too many"),
         (lambda: orthogonal_design(92, 100), "at least 128"),
-        (lambda: screen(orthogonal_design(15, 16), np.arange(16)), "give noise_std"),
+        (lambda: screen(orthogonal_design(15, 16), np.arange(16)), "make 32 runs"),
         (lambda: screen(orthogonal_design(3), np.ones(8)), "no noise"),
         (lambda: screen([1, 1, 1, -1], [1, 2, 3, 5]), "not orthogonal"),
         (lambda: screen([0, 1, 0, 1], [1, 2, 3, 5]), "only −1 and"),

@@ -4,23 +4,18 @@ y = mean(x) + sd(x) × noise, where the mean and the sd both depend on parameter
 """
 
 import inspect
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
 from .arguments import Floats, Seed, as_confidence, as_count, as_option, as_sample
 from .interval import Interval
 from .likelihood import Band, Fit, FitError, maximum_likelihood
-
-# curve(x, *parameters) -> (mean, sd), in NumPy operations that broadcast.
-Curve: TypeAlias = Callable[..., tuple[Any, Any]]
+from .scoring import Curve, Surfaces, evaluate
 
 METHODS = ("bootstrap-t", "percentile", "asymptotic")
-MOST_STEPS = 200
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -56,8 +51,10 @@ class Metamodel:
         if parametric:
             noise = generator.standard_normal(shape)
         else:
-            noise = generator.choice(stats.zscore(self.residuals), shape)
-        parameters = self._refit(self.mean(self.x) + self.std(self.x) * noise)
+            residuals = self.residuals
+            noise = generator.choice((residuals - residuals.mean()) / residuals.std(), shape)
+        outputs = self.mean(self.x) + self.std(self.x) * noise
+        parameters = self._surfaces(outputs).peaks(self.fit.parameters)
         failed = np.isnan(parameters).any(axis=1)
         if failed.mean() > 0.5:
             raise FitError(f"the fit failed for {failed.sum():,} of {failed.size:,} resamples")
@@ -88,16 +85,16 @@ class Metamodel:
         means, tails = self.mean(points), [(1 - confidence) / 2, (1 + confidence) / 2]
         doubts = []
         if method == "asymptotic":
-            slopes = self._slopes(points, self.fit.parameters[None])[0][0]
+            slopes = self._surfaces(self.y[None]).slopes(points, self.fit.parameters[None])[0][0]
             errors = np.linalg.norm(slopes, axis=0)
             # Scheffé: all at once needs a degree of freedom for each way that the mean can move.
             degrees = max(1, np.linalg.matrix_rank(slopes, rtol=1e-7)) if simultaneous else 1
-            reach = np.sqrt(stats.chi2.ppf(confidence, degrees)) * errors
+            reach = np.sqrt(special.chdtri(degrees, 1 - confidence)) * errors
             lows, highs = means - reach, means + reach
         else:
             refits, failed = self.refits(resamples, parametric=parametric, rng=rng)
             doubts = _resampling_doubts(len(refits), failed, confidence)
-            curves = _evaluate(self.curve, points, refits)[0]
+            curves = evaluate(self.curve, points, refits)[0]
             errors = self._std_errors(points, self.fit.parameters[None])[0]
             spreads = self._std_errors(points, refits)
             if not (np.isfinite(curves).all() and np.isfinite(spreads).all()):
@@ -126,68 +123,23 @@ class Metamodel:
 
     def _at_the_fit(self, at: ArrayLike) -> tuple[Floats, Floats]:
         points = as_sample(at, "at", at_least=1)
-        mean, sd = _evaluate(self.curve, points, self.fit.parameters[None])
+        mean, sd = evaluate(self.curve, points, self.fit.parameters[None])
         usable = np.isfinite(mean[0]) & np.isfinite(sd[0]) & (sd[0] >= 0)
         if not usable.all():
             raise ValueError(f"the curve has no finite mean and sd at {points[usable.argmin()]:g}")
         return mean[0].copy(), sd[0].copy()
 
-    @property
-    def _directions(self) -> Floats:
-        """Moves of the parameters, a row each, that are one standard error long and uncorrelated.
-
-        Working along these keeps every matrix near the identity, whatever the units.
-        """
-        return np.linalg.cholesky(self.fit.covariance).T.astype(float)
-
-    def _slopes(self, x: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        """Slopes of the mean and of the sd, each indexed by (fit, direction, point)."""
-        moves = 1e-4 * self._directions
-        ahead = _evaluate(self.curve, x, parameters[:, None] + moves)
-        behind = _evaluate(self.curve, x, parameters[:, None] - moves)
-        with np.errstate(invalid="ignore"):
-            return (ahead[0] - behind[0]) / 2e-4, (ahead[1] - behind[1]) / 2e-4
-
-    def _scoring_terms(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
-        """u = ∇mean/sd, v = ∇sd/sd, and the inverse of the information, Σ uuᵀ + 2vvᵀ."""
-        sd = _evaluate(self.curve, self.x, parameters[:, None])[1]
-        u, v = (np.nan_to_num(slopes / sd) for slopes in self._slopes(self.x, parameters))
-        information = u @ u.mT + 2 * v @ v.mT
-        # The ridge keeps one hopeless resample from stopping all the others.
-        ridge = 1e-12 * (1 + information.max(axis=(1, 2), keepdims=True))
-        return u, v, np.linalg.inv(information + ridge * np.eye(u.shape[1]))
+    def _surfaces(self, outputs: Floats) -> Surfaces:
+        # These moves of the parameters are one standard error long, and uncorrelated.
+        directions = np.linalg.cholesky(self.fit.covariance).T.astype(float)
+        return Surfaces.of(self.curve, self.x, outputs, directions)
 
     def _std_errors(self, points: Floats, parameters: Floats) -> Floats:
-        slopes, covariance = self._slopes(points, parameters)[0], self._scoring_terms(parameters)[2]
+        """The delta method's standard error at each point, for each row of parameters."""
+        surface = self._surfaces(self.y[None])
+        slopes = surface.slopes(points, parameters)[0]
+        covariance = surface.score_and_covariance(parameters)[1]
         return np.sqrt(np.sum(slopes * (covariance @ slopes), axis=1))
-
-    def _refit(self, outputs: Floats) -> Floats:
-        """Fit every row of `outputs` at once by Fisher scoring. A failed fit is a row of NaN."""
-        parameters = np.tile(self.fit.parameters, (len(outputs), 1))
-        heights = _log_likelihoods(self.curve, self.x, outputs, parameters)
-        lengths, rows = np.ones(len(outputs)), np.arange(len(outputs))
-        for _ in range(MOST_STEPS):
-            mean, sd = _evaluate(self.curve, self.x, parameters[rows])
-            z = ((outputs[rows] - mean) / sd)[..., None]
-            u, v, covariance = self._scoring_terms(parameters[rows])
-            score = u @ z + v @ (z**2 - 1)
-            step = covariance @ score
-            # Stop within a thousandth of a standard error of the peak.
-            climbing = ~(np.sum(step * score, axis=(1, 2)) < 1e-6)
-            rows, step, score = rows[climbing], step[climbing, :, 0], score[climbing, :, 0]
-            if not len(rows):
-                break
-            step *= lengths[rows, None]
-            trial = parameters[rows] + step @ self._directions
-            gains = _log_likelihoods(self.curve, self.x, outputs[rows], trial) - heights[rows]
-            up = gains > 0
-            parameters[rows[up]] = trial[up]
-            heights[rows[up]] += gains[up]
-            # A step that gains far less than its slope promised has overshot.
-            overshot = gains < 0.25 * np.sum(step * score, axis=1)
-            lengths[rows] = np.minimum(1, lengths[rows] * np.where(overshot, 0.5, 1.5))
-        parameters[rows] = np.nan
-        return parameters
 
 
 def fit_metamodel(x: ArrayLike, y: ArrayLike, curve: Curve, start: ArrayLike) -> Metamodel:
@@ -210,33 +162,17 @@ def fit_metamodel(x: ArrayLike, y: ArrayLike, curve: Curve, start: ArrayLike) ->
         raise ValueError(f"{len(first)} parameters need more than {len(inputs)} runs")
     if np.ptp(outputs) == 0:
         raise ValueError("y is constant, so there is no noise to fit")
-    if not np.isfinite(_log_likelihoods(curve, inputs, outputs, first)):
+    surface = Surfaces.of(curve, inputs, outputs[None], np.diag(np.where(first == 0, 1, first)))
+    if not np.isfinite(surface.heights(first)):
         raise ValueError("at `start` the curve must give every x a finite mean and an sd above 0")
-    names = list(inspect.signature(curve).parameters)[1:]
-    fit = maximum_likelihood(
-        lambda parameters: _log_likelihoods(curve, inputs, outputs, parameters),
-        first,
-        names=names if len(names) == len(first) else None,
-        n=len(inputs),
-    )
+    names = tuple(inspect.signature(curve).parameters)[1:]
+    if len(names) != len(first):
+        names = tuple(f"p[{i}]" for i in range(len(first)))
+    if peak := surface.sound_peak(first):
+        fit = Fit(*peak, float(surface.heights(peak[0])), names, len(inputs))
+    else:  # the general search is far slower, but copes with more, and says why if it fails
+        fit = maximum_likelihood(surface.heights, first, names=names, n=len(inputs))
     return Metamodel(inputs, outputs, curve, fit)
-
-
-def _evaluate(curve: Curve, x: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-    """The mean and sd at each x (last axis), for each row of parameters."""
-    with np.errstate(all="ignore"):
-        result = curve(x, *(parameters[..., i, None] for i in range(parameters.shape[-1])))
-    if not isinstance(result, tuple | list) or len(result) != 2:
-        raise TypeError("curve(x, *parameters) must return a pair: the mean and the sd")
-    shape = (*parameters.shape[:-1], len(x))
-    return np.broadcast_to(result[0], shape), np.broadcast_to(result[1], shape)
-
-
-def _log_likelihoods(curve: Curve, x: Floats, y: Floats, parameters: Floats) -> Floats:
-    mean, sd = _evaluate(curve, x, parameters)
-    with np.errstate(all="ignore"):
-        total = np.sum(-np.log(np.sqrt(2 * np.pi) * sd) - ((y - mean) / sd) ** 2 / 2, axis=-1)
-    return np.where(np.isfinite(total), total, -np.inf)
 
 
 def _resampling_doubts(fitted: int, failed: int, confidence: float) -> list[str]:

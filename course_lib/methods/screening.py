@@ -48,7 +48,6 @@ class Screening:
     coefficients: Floats
     residuals: Floats
     noise_std: float
-    noise_is_known: bool
     threshold: float
 
     @property
@@ -84,9 +83,8 @@ class Screening:
         """The share of bootstrap repeats of the experiment in which each factor is kept.
 
         A repeat is the full fitted model plus new noise: resampled residuals, or normal noise
-        if `parametric` or if `noise_std` was given. The share shows how firm a choice is. It is
-        not the chance that the factor is active: an idle factor whose estimate is large by luck
-        is kept in most repeats.
+        if `parametric`. The share shows how firm a choice is. It is not the chance that the factor
+        is active: an idle factor whose estimate is large by luck is kept in most repeats.
         """
         resamples = as_count(resamples, "resamples")
         generator = np.random.default_rng(rng)
@@ -95,15 +93,14 @@ class Screening:
         times_kept = np.zeros(len(self.names))
         for done in range(0, resamples, block):
             shape = (min(block, resamples - done), runs)
-            if parametric or self.noise_is_known:
+            if parametric:
                 noise = generator.normal(0, self.noise_std, shape)
             else:
                 # Fitting many factors leaves residuals much smaller than the noise: restore them.
                 restored = self.residuals * self.noise_std / self.residuals.std()
                 noise = generator.choice(restored, shape)
             coefficients, residuals = _fit(self.design, self.design @ self.coefficients + noise)
-            std = self.noise_std if self.noise_is_known else _noise_std(self.design, residuals)
-            least = self.threshold * np.reshape(std, (-1, 1)) / math.sqrt(runs)
+            least = self.threshold * _noise_std(self.design, residuals)[:, None] / math.sqrt(runs)
             times_kept += np.sum(np.abs(coefficients) > least, axis=0)
         return times_kept / resamples
 
@@ -116,14 +113,11 @@ class Screening:
         )
 
 
-def screen(
-    design: Any, y: ArrayLike, *, threshold: float = CP_THRESHOLD, noise_std: float | None = None
-) -> Screening:
+def screen(design: Any, y: ArrayLike, *, threshold: float = CP_THRESHOLD) -> Screening:
     """Fit every factor of an orthogonal ±1 design, and keep those with |t| above `threshold`.
 
     The default, √2, gives the model with the least Cp. Cp aims to predict well, and keeps about
-    one idle factor in six; raise the threshold to keep fewer. A design with no run to spare
-    (15 factors in 16 runs) cannot estimate the noise, so it needs `noise_std`.
+    one idle factor in six; raise the threshold to keep fewer.
 
     >>> design = orthogonal_design(3)
     >>> y = 10 + 4 * design[:, 1] + [0.3, -0.5, 0.1, 0.4, -0.2, 0.6, -0.4, -0.1]
@@ -139,19 +133,15 @@ def screen(
     if matrix.sum(axis=0).any() or np.any(matrix.T @ matrix != runs * np.eye(factors)):
         raise ValueError("the design is not orthogonal; use least_squares and best_subsets")
     coefficients, residuals = _fit(matrix, response)
-    if noise_std is not None:
-        std = as_positive(noise_std, "noise_std")
-    elif runs == factors + 1:
+    if runs == factors + 1:
         raise ValueError(
-            f"{factors} factors in {runs} runs leave nothing to estimate the noise from; give "
-            f"noise_std, or make {2 * runs} runs"
+            f"{factors} factors in {runs} runs leave nothing to estimate the noise from; "
+            f"make {2 * runs} runs"
         )
-    elif is_rounding_error(residuals, response):
+    if is_rounding_error(residuals, response):
         raise ValueError("the factors fit y exactly, so there is no noise to measure t against")
-    else:
-        std = float(_noise_std(matrix, residuals))
-    intercept, known = float(response.mean()), noise_std is not None
-    return Screening(names, matrix, intercept, coefficients, residuals, std, known, threshold)
+    intercept, std = float(response.mean()), float(_noise_std(matrix, residuals))
+    return Screening(names, matrix, intercept, coefficients, residuals, std, threshold)
 
 
 def _fit(design: Floats, responses: Floats) -> tuple[Floats, Floats]:
