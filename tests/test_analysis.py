@@ -98,7 +98,8 @@ def test_the_kind_is_worked_out_and_can_be_overruled(rng):
     assert cl.analyze(runs, kind="long-run").interval == cl.steady_state(runs)
     assert cl.analyze(series).interval == cl.steady_state(series)
     assert says(cl.analyze(series).assumed, "--kind independent")
-    assert says(cl.analyze(np.sort(runs)).assumed, "sorted")
+    in_order = cl.analyze(np.sort(runs))
+    assert tuple(in_order) == t_limits(runs) and says(in_order.warnings, "sorted")
     assert says(cl.analyze(np.arange(15)).warnings, "treated as independent")
     assert "a longer run is needed" in cl.analyze(AR1(0.99).run(200, rng=rng)).sentence
 
@@ -210,6 +211,7 @@ def test_the_size_needed_is_the_first_that_will_do(rng):
     assert reach[0] > 0.5 >= reach[1]
     assert cl.analyze(values, precision=f"{50 / values.mean()}%").needed == n
     assert cl.analyze(values, precision=99).needed == 8
+    assert "out of reach" in repr(cl.analyze([-1, 0, 1], precision="5%"))
     n = cl.analyze([0] * 20, precision=0.01).needed
     highs = [stats.binomtest(0, k).proportion_ci(method="wilson").high for k in (n - 1, n)]
     assert highs[0] > 0.02 >= highs[1]

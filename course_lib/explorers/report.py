@@ -149,14 +149,18 @@ def _order(result: Analysis) -> Drawing:
 def _paths(result: Analysis) -> Drawing:
     paths = result.first.paths
     ax = plots.axes("Look for a start unlike the rest", "row within the run", _name(result), 3)
-    for path in paths[:10]:
+    by_length = sorted(paths, key=len, reverse=True)
+    shown = by_length[:: -(-len(paths) // 10)]
+    for path in shown:
         ax.plot(*_thinned(path), color=plots.GREY, linewidth=0.6, alpha=0.6, label="single runs")
     places = np.concatenate([np.arange(len(path)) for path in paths])
     average = np.bincount(places, np.concatenate(paths)) / np.bincount(places)
-    ax.plot(*_thinned(average), color=plots.BLUE, label="average of the runs that got this far")
+    average = average[: len(by_length[len(paths) // 2])]  # beyond, a few runs would decide it
+    ax.plot(*_thinned(average), color=plots.BLUE, label="average, while most runs last")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     _shade_warm_up(ax, result)
     return ax, (
-        f"The values of {min(len(paths), 10)} runs, row by row, and the average over all runs, "
+        f"The values of {len(shown)} runs, row by row, and the average over all runs, "
         f"which starts at {average[0]:.4g} and ends at {average[-1]:.4g}."
     )
 
@@ -173,7 +177,7 @@ def _differences(result: Analysis) -> Drawing:
     assert pairs
     names = [f"{_short(a, 14)} − {_short(b, 14)}" for a, b in pairs]
     title = "An interval that leaves out 0 shows a difference"
-    ax = _ladder(title, f"difference in {_name(result)}", names, list(pairs.values()))
+    ax = _ladder(title, "difference in means", names, list(pairs.values()))
     ax.axvline(0, color=plots.BLACK, linewidth=1, linestyle=":")
     return ax, (
         f"An interval for each difference between scenarios: {len(pairs.different)} of "
@@ -203,7 +207,7 @@ def _thinned(values: Floats) -> tuple[Floats, Floats]:
 
 
 def _name(result: Analysis) -> str:
-    return textwrap.fill(_short(result.column or "output", 50), 26)
+    return textwrap.fill(_short(result.column or "output", 54), 20)
 
 
 def _short(text: object, most: int) -> str:

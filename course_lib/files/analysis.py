@@ -118,7 +118,7 @@ def _of_table(
             keep &= own != ""
     if groups and (lost := set(labels["group"]) - set(labels["group"][keep]) - {""}):
         doubts.append(f"There are no values at all for {listed(sorted(lost))}.")
-    kept = {role: own[keep] for role, own in labels.items()}
+    kept: dict[str, Any] = {role: own[keep] for role, own in labels.items()}
     result = analyze_values(values[keep], **kept, **settings)
     return replace(
         _with_missing(result, missing, doubts),

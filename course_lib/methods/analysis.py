@@ -123,7 +123,9 @@ def _decide(
     alike = [own for own in series if looks_correlated(own, FALSE_ALARMS / len(series))]
     evidence = _evidence(alike[0]) if alike else ""
     long_enough = min(map(len, series)) >= 2 * BATCHES
-    if told != INDEPENDENT and not several and long_enough and (alike or repeated):
+    # Sorted rows have no steady state, and deleting their "warm-up" would bias the mean.
+    wandering = not all(map(_in_order, alike))
+    if told != INDEPENDENT and not several and long_enough and (wandering or repeated):
         reason = evidence or "The rows share one run label"
         assumed = f"{reason}, so they were taken as one long run. If each is a run of its own, "
         return LONG_RUN, [f"{assumed}give {_AS_INDEPENDENT}."], []
@@ -149,9 +151,13 @@ def _decide(
     return INDEPENDENT, [reason + advice], []
 
 
-def _evidence(values: Floats) -> str:
+def _in_order(values: Floats) -> bool:
     steps = np.diff(values)
-    if steps.min() >= 0 or steps.max() <= 0:
+    return bool(steps.min() >= 0 or steps.max() <= 0)
+
+
+def _evidence(values: Floats) -> str:
+    if _in_order(values):
         return "The values only rise or only fall, as sorted rows or a running total would"
     r = autocorrelation(values, 1)[1]
     if r > 2 / np.sqrt(len(values)):

@@ -138,10 +138,11 @@ def from_several_runs(
 def size_needed(estimate: Estimate, half_width: float) -> int | None:
     """The runs in all (for one long run, the values) that should give this half-width.
 
-    It is what there is already if that will do, and None if there is no spread to go by.
+    It is what there is already if that will do. It is None if there is no spread to go by, or if
+    the half-width would have to shrink a millionfold.
     """
     interval, n = estimate.interval, estimate.runs
-    if interval.width == 0 or half_width == 0:
+    if interval.width == 0 or half_width < 1e-6 * interval.half_width:
         return None
     if estimate.kind == LONG_RUN:
         growth = max(1, (interval.half_width / half_width) ** 2)

@@ -95,12 +95,16 @@ def forecast(result: "Analysis") -> list[str]:
     size, relative = result.precision
     target = f"A half-width of {f'{100 * size:g}% of the mean' if relative else f'{size:g}'}"
     if (needed := result.needed) is None:
-        cause = "the mean is 0 or " if relative else ""
-        return [f"{target} cannot be planned for, since {cause}the values show no spread."]
+        if any(each.width == 0 for each in result.intervals.values()):
+            return [f"{target} cannot be planned for, since the values show no spread."]
+        return [f"{target} is out of reach{', since the mean is so near 0' if relative else ''}."]
     unit = "values" if result.within == LONG_RUN else "runs"
     have = min(map(_size, result.estimates.values()))
     if needed <= have:
         return [f"{target} has been reached."]
+    if needed >= 1000:  # a forecast is good to two digits at best
+        step = 10 ** (len(str(needed)) - 2)
+        needed = -(-needed // step) * step
     each = "for each scenario's mean" if result.differences else "in all"
     return [f"{target} should take about {needed:,} {unit} {each}; there are {have:,}."]
 
