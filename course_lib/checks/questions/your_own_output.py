@@ -1,0 +1,433 @@
+"""Sheet 14: your own output."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from ...methods.arguments import Floats
+from ...methods.batching import batch_means
+from ...methods.differences import difference_interval
+from ...methods.long_run import steady_state
+from ...methods.means import critical_value, mean_interval
+from ...models.practice_files import FAILED, columns
+from .. import Case, Choice, Function, Mistake, Number, Proof
+
+Limits = tuple[float, float]
+
+
+def _a_seed(name: str) -> dict[str, Any]:
+    return {"given": {name: 14}, "vary": lambda rng: {name: rng.integers(100, 10_000)}}
+
+
+def _battery(
+    p: SimpleNamespace, failed: float | None = None, method: str = "t"
+) -> tuple[int, float, float]:
+    hours = columns("e.csv", p.battery_seed)["hours"]
+    hours = hours[hours != FAILED] if failed is None else np.where(hours == FAILED, failed, hours)
+    interval = mean_interval(hours, method=method)
+    return len(hours), interval.low, interval.high
+
+
+def _oven(p: SimpleNamespace, method: Callable[[Floats], Any]) -> tuple[float, ...]:
+    return tuple(method(columns("f.csv", p.oven_seed)["temperature"]))
+
+
+def _length(p: SimpleNamespace, power: int = 2) -> float:
+    return float(p.deleted + (p.length - p.deleted) * (p.reached / p.wanted) ** power)
+
+
+def _means(labels: Any, values: Any) -> Floats:
+    labels, values = np.asarray(labels), np.asarray(values, dtype=float)
+    return np.array([values[labels == label].mean() for label in np.unique(labels)])
+
+
+def _grass(p: SimpleNamespace, by: str | None = "world", method: str = "t") -> tuple[float, ...]:
+    table = columns("g.csv", p.grass_seed)
+    units = _means(table[by], table["grass"]) if by else table["grass"]
+    return tuple(mean_interval(units, method=method))
+
+
+def _ports(p: SimpleNamespace) -> Floats:
+    return columns("h.csv", p.port_seed)["stay"].reshape(2, -1)
+
+
+def _around(centre: float, units: Floats, n: int | None = None, ddof: int = 1) -> Limits:
+    std_error = units.std(ddof=ddof) / np.sqrt(n or len(units))
+    half_width = critical_value(0.95, "t", len(units)) * std_error
+    return centre - half_width, centre + half_width
+
+
+def _by_run(labels: Any, values: Any, pooled: bool = False, ddof: int = 1) -> Limits:
+    means = _means(labels, values)
+    return _around(float(np.mean(values if pooled else means)), means, ddof=ddof)
+
+
+def _by_stretch(labels: Any, values: Any) -> Limits:
+    labels = np.asarray(labels)
+    return _by_run(np.cumsum(np.append(0, labels[1:] != labels[:-1])), values)
+
+
+def _labelled_rows(rng: Generator) -> Iterator[Case]:
+    def case(label: str, labels: Any) -> Case:
+        levels = np.unique(labels, return_inverse=True)[1]
+        return Case(label, labels, 3 * rng.normal(size=9)[levels] + rng.normal(20, 2, len(labels)))
+
+    yield case("four runs of equal length, one after another", np.repeat([1, 2, 3, 4], 5))
+    yield case("interleaved runs", np.tile([0, 1, 2], 6))
+    yield case("runs of unequal length", np.repeat([1, 2, 3, 4], [2, 9, 1, 5]))
+    yield case(
+        "runs labelled by their seeds", rng.permutation(np.repeat([907, 12, 455], [3, 8, 5]))
+    )
+
+
+def _after_warm_up(runs: Floats, warm_up: int, rows: bool = False, first: bool = False) -> Limits:
+    kept = [run[warm_up:] if i == 0 or not first else run for i, run in enumerate(runs)]
+    means = np.array([run.mean() for run in kept])
+    return _around(means.mean(), means, sum(map(len, kept)) if rows else None)
+
+
+def _warming_runs(rng: Generator) -> Iterator[Case]:
+    for count, length, warm_up in [(5, 40, 10), (2, 12, 3), (8, 20, 0)]:
+        runs = rng.normal(9, 1, (count, length)) - 8 * 0.7 ** np.arange(length)
+        yield Case(f"{count} runs of {length} values and a warm-up of {warm_up}", runs, warm_up)
+
+
+def _last_car(washes: Sequence[float], dries: Sequence[float], blocking: bool = False) -> float:
+    washed = dried = 0.0
+    for wash, dry in zip(washes, dries):
+        washed += wash
+        start = max(washed, dried)
+        washed, dried = start if blocking else washed, start + dry
+    return dried
+
+
+def _cars(rng: Generator) -> Iterator[Case]:
+    def near(*times: float) -> list[float]:
+        return (np.array(times) + rng.random(len(times))).round(2).tolist()
+
+    yield Case("three cars and a slow dryer", near(2, 2, 2), near(6, 6, 6))
+    yield Case("three cars and a slow wash", near(6, 6, 6), near(2, 2, 2))
+    yield Case("four cars that queue between the bays", near(1, 1, 1, 14), near(8, 3, 3, 1))
+    yield Case("a single car", near(4), near(3))
+
+
+EXERCISES = [
+    Choice(
+        id="what-is-independent",
+        title="What is independent?",
+        truth="ad",
+        options={
+            "a": "Each value sums up a whole run, and the runs share no random numbers.",
+            "b": "A patient who waits long is usually followed by another. Rows of one run depend "
+            "on each other, however many there are.",
+            "c": "Shuffling hides the dependence from a test, and leaves it in the mean, which is "
+            "the same in any order.",
+            "d": "Sorting makes neighbours alike, but the mean and S are those of the same 50 "
+            "independent runs.",
+            "e": "With one seed, every run repeats the first. That is one run, written 50 times.",
+        },
+        hints=[
+            "Ask how each column was made, not how it looks.",
+            "Does the order of the rows enter the formula for the t interval at all?",
+        ],
+    ),
+    Number(
+        id="battery-file",
+        title="The first file",
+        **_a_seed("battery_seed"),
+        truth=_battery,
+        parts=("runs", "low", "high"),
+        digits=4,
+        lesson="A code for 'no value' is a number like any other until you say what it means.",
+        hints=[
+            "Print the whole file. Can a battery last for every one of those times?",
+            "`cl.analyze` takes `missing=[...]`, a list of codes that mean 'no value'.",
+        ],
+        mistakes=[
+            Mistake(
+                "kept the code",
+                "Look at the smallest values in the file. Are they lifetimes?",
+                partial(_battery, failed=FAILED),
+            ),
+            Mistake(
+                "failed runs as zero",
+                "A run that crashed gave no lifetime, which is not a lifetime of 0.",
+                partial(_battery, failed=0),
+            ),
+            Mistake(
+                "z for t",
+                "That interval is a little narrow. With so few runs, which multiple is needed?",
+                partial(_battery, method="z"),
+            ),
+        ],
+    ),
+    Number(
+        id="oven-file",
+        title="The second file",
+        **_a_seed("oven_seed"),
+        truth=partial(_oven, method=steady_state),
+        parts=("low", "high"),
+        within=0.01,
+        lesson="One long run with a cold start: delete the warm-up, then batch what is left.",
+        hints=[
+            "Plot the column in the order of its rows. What happens at the start, and after it?",
+            "Read what `cl.analyze` says that it assumed, and see whether your plot agrees.",
+        ],
+        mistakes=[
+            Mistake(
+                "taken as independent",
+                "That treats each row as a run of its own. Does one reading tell you anything "
+                "about the next?",
+                partial(_oven, method=mean_interval),
+            ),
+            Mistake(
+                "warm-up kept",
+                "Batches are right, but the first of them holds the oven's cold start.",
+                partial(_oven, method=batch_means),
+            ),
+            Mistake(
+                "warm-up deleted, then independent",
+                "Deleting the start removes the bias. The rest of the rows are still correlated.",
+                partial(_oven, method=lambda x: mean_interval(x[steady_state(x).warm_up :])),
+            ),
+        ],
+    ),
+    Number(
+        id="length-for-precision",
+        title="How much longer?",
+        given={"length": 50_000, "deleted": 10_000, "reached": 0.9, "wanted": 0.25},
+        vary=lambda rng: {
+            "length": 10_000 * rng.integers(4, 9),
+            "deleted": 1000 * rng.integers(5, 16),
+            "reached": rng.integers(7, 15) / 10,
+            "wanted": rng.integers(4, 8) / 20,
+        },
+        truth=_length,
+        lesson="The kept values grow with the square of the ratio. The warm-up is paid once.",
+        hints=[
+            "The half-width falls as one over the root of the number of values that are kept.",
+            "Find how many must be kept. The longer run has the same warm-up to get through.",
+        ],
+        mistakes=[
+            Mistake(
+                "ratio not squared",
+                "Twice the values does not halve the half-width. How many times as many does?",
+                partial(_length, power=1),
+            ),
+            Mistake(
+                "warm-up scaled too",
+                "The deleted values did nothing for the half-width, and need not grow.",
+                lambda p: p.length * (p.reached / p.wanted) ** 2,
+            ),
+            Mistake(
+                "warm-up left out",
+                "That many must be *kept*. How long is the whole run?",
+                lambda p: _length(p) - p.deleted,
+            ),
+            Mistake(
+                "extra values only",
+                "That is how many *more* are needed. Give the whole length.",
+                lambda p: _length(p) - p.length,
+            ),
+        ],
+    ),
+    Function(
+        id="interval-by-run",
+        title="One number from each run",
+        arguments=("labels", "values"),
+        parts=("low", "high"),
+        truth=_by_run,
+        cases=_labelled_rows,
+        hints=[
+            "`np.unique(labels)` gives each label once, and `values[labels == label]` its rows.",
+            "Make a list of run means. From then on the rows play no part: n is its length.",
+        ],
+        mistakes=[
+            Mistake(
+                "rows as runs",
+                "That is the interval from all the rows. Which numbers are independent?",
+                lambda labels, values: tuple(mean_interval(values)),
+            ),
+            Mistake(
+                "runs assumed to be in blocks",
+                "Do you start a new run whenever the label changes? A run's rows can be anywhere.",
+                _by_stretch,
+            ),
+            Mistake(
+                "centred on the mean per value",
+                "Your centre counts each row once, but here each *run* counts once.",
+                partial(_by_run, pooled=True),
+            ),
+            Mistake(
+                "divisor n",
+                "`np.std` divides by n unless you pass `ddof=1`.",
+                partial(_by_run, ddof=0),
+            ),
+            Mistake(
+                "z for t",
+                "There are only a few runs, so 1.96 is too small a multiple.",
+                lambda labels, values: tuple(mean_interval(_means(labels, values), method="z")),
+            ),
+        ],
+    ),
+    Number(
+        id="grass-file",
+        title="The third file",
+        **_a_seed("grass_seed"),
+        truth=_grass,
+        parts=("low", "high"),
+        within=0.01,
+        lesson="No program could know that a 'world' is a run. You could, and so you tell it.",
+        hints=[
+            "Print the first twenty lines. What stays the same along a run, and what advances?",
+            "Read the warning from `cl.analyze`. It takes the name of a column as `run=`.",
+        ],
+        mistakes=[
+            Mistake(
+                "rows as runs",
+                "That treats every row as a run of its own. How many separate runs are there?",
+                partial(_grass, by=None),
+            ),
+            Mistake(
+                "taken as one long run",
+                "That treats the file as one long run. Does the clock move on with every row?",
+                lambda p: tuple(steady_state(columns("g.csv", p.grass_seed)["grass"])),
+            ),
+            Mistake(
+                "ticks as runs",
+                "You have one number for each tick, but one tick depends on the tick before.",
+                partial(_grass, by="tick"),
+            ),
+            Mistake(
+                "z for t",
+                "You found the runs. With so few of them, 1.96 is too small a multiple.",
+                partial(_grass, method="z"),
+            ),
+        ],
+    ),
+    Function(
+        id="debug-many-rows",
+        title="Suspiciously precise",
+        arguments=("runs", "warm_up"),
+        parts=("low", "high"),
+        truth=_after_warm_up,
+        cases=_warming_runs,
+        lesson="Every run has a warm-up of its own, and n counts what is independent.",
+        hints=[
+            "How many of the runs start cold? How many of them lose their start?",
+            "S is the sd of the run means. How many numbers does the estimate average?",
+        ],
+        mistakes=[
+            Mistake(
+                "both faults",
+                "Both faults are still there. Follow what is deleted, and then what n counts.",
+                partial(_after_warm_up, rows=True, first=True),
+            ),
+            Mistake(
+                "divided by the rows",
+                "The centre is right now. The standard error still counts the wrong things.",
+                partial(_after_warm_up, rows=True),
+            ),
+            Mistake(
+                "one warm-up for the file",
+                "The standard error has the right form now. Which runs lose their warm-up?",
+                partial(_after_warm_up, first=True),
+            ),
+        ],
+    ),
+    Number(
+        id="port-file",
+        title="The fourth file",
+        **_a_seed("port_seed"),
+        truth=lambda p: tuple(difference_interval(*_ports(p), paired=True)),
+        parts=("low", "high"),
+        within=0.01,
+        lesson="Runs with one number saw the same traffic, and pairing takes it out of the gap.",
+        hints=[
+            "Which column tells the two ports apart? `cl.analyze` takes its name as `group=`.",
+            'Set run 1 beside run 1, and so on. A result has `.differences["2", "3"]`.',
+        ],
+        mistakes=[
+            Mistake(
+                "not paired",
+                "That takes the two ports' runs as independent. Plot one against the other.",
+                lambda p: tuple(difference_interval(*_ports(p))),
+            ),
+            Mistake(
+                "wrong way round",
+                "A saving is the stay with two cranes less the stay with three.",
+                lambda p: tuple(difference_interval(*_ports(p)[::-1], paired=True)),
+            ),
+            Mistake(
+                "scenarios pooled",
+                "That is the mean stay of both ports mixed together, not the gap between them.",
+                lambda p: tuple(mean_interval(_ports(p).mean(axis=0))),
+            ),
+        ],
+    ),
+    Proof(
+        id="port-write-up",
+        title="Two sentences",
+        hints=[
+            "First sentence: what was estimated, its value and unit, the interval and its level.",
+            "Second sentence: how many runs, how they were related, and the method.",
+        ],
+    ),
+    Function(
+        id="simpy-car-wash",
+        title="A model of your own",
+        arguments=("washes", "dries"),
+        parts=("minutes",),
+        truth=_last_car,
+        cases=_cars,
+        lesson="Tested on known times, the model is ready for random ones.",
+        hints=[
+            "Make two `simpy.Resource`s of capacity 1, and one process for each car.",
+            "A car has two `with ....request()` blocks, one after the other and not one inside "
+            "the other. Yield the request, then the timeout.",
+        ],
+        mistakes=[
+            Mistake(
+                "one car at a time",
+                "The next car can be washed while this one dries. Is the bay given up in time?",
+                lambda washes, dries: sum(washes) + sum(dries),
+            ),
+            Mistake(
+                "no waiting",
+                "No car ever waits. Do you `yield` each request, and do all cars share the bays?",
+                lambda washes, dries: max(np.add(washes, dries)),
+            ),
+            Mistake(
+                "no queue for the dryer",
+                "Several cars are being dried at once. The dryer too takes one at a time.",
+                lambda washes, dries: max(np.cumsum(washes) + dries),
+            ),
+            Mistake(
+                "washed car blocks the bay",
+                "A washed car that waits for the dryer should leave the wash bay first.",
+                partial(_last_car, blocking=True),
+            ),
+        ],
+    ),
+    Choice(
+        id="streams-on-a-pool",
+        title="Eight workers",
+        truth="bc",
+        options={
+            "a": "A run's stream comes from the seed and the run's index. Workers play no part.",
+            "b": "The results are read in the order of the runs, so the rule stops at the same n.",
+            "c": "Every run would then give one value, and S would be 0.",
+            "d": "Quick runs would be counted before slow ones. If a long queue takes longer to "
+            "simulate, the mean at the stop is too low.",
+            "e": "Eight times the runs divides the half-width by √8, which is less than 3.",
+        },
+        hints=[
+            "What two things decide which random numbers a run gets?",
+            "Might the time that a run takes be related to its output?",
+        ],
+    ),
+]

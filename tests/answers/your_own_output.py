@@ -1,0 +1,94 @@
+import numpy as np
+import pandas as pd
+import simpy
+from scipy import stats
+
+import course_lib as cl
+from course_lib.models.practice_files import simulated_file
+
+E, F, G, H = (simulated_file(f"{letter}.csv") for letter in "efgh")
+BATTERIES, OVEN, GRASS, PORTS = (pd.read_csv(path, skiprows=1) for path in (E, F, G, H))
+HOURS = BATTERIES.hours[BATTERIES.hours > 0]
+TWO, THREE = (PORTS.stay[PORTS.cranes == cranes].to_numpy() for cranes in (2, 3))
+
+
+def t_limits(values):
+    return tuple(stats.ttest_1samp(values, 0).confidence_interval())
+
+
+def by_departure_times(washes, dries):
+    """The longest path: wash the first k cars, then dry the k-th and all after it."""
+    return max(sum(washes[: k + 1]) + sum(dries[k:]) for k in range(len(washes)))
+
+
+def by_a_store(washes, dries):
+    env = simpy.Environment()
+    yard = simpy.Store(env)
+
+    def washer():
+        for wash, dry in zip(washes, dries):
+            yield env.timeout(wash)
+            yield yard.put(dry)
+
+    def dryer():
+        for _ in dries:
+            yield env.timeout((yield yard.get()))
+
+    env.process(washer())
+    env.run(env.process(dryer()))
+    return env.now
+
+
+def nested_requests(washes, dries):
+    env = simpy.Environment()
+    bay, dryer = simpy.Resource(env), simpy.Resource(env)
+
+    def car(wash, dry):
+        with bay.request() as turn:
+            yield turn
+            yield env.timeout(wash)
+            with dryer.request() as second_turn:
+                yield second_turn
+                yield env.timeout(dry)
+
+    for times in zip(washes, dries):
+        env.process(car(*times))
+    env.run()
+    return env.now
+
+
+RIGHT = {
+    "what-is-independent": ["D, A", ["a", "d"]],
+    "battery-file": [(len(HOURS), *t_limits(HOURS)), [len(HOURS), *np.round(t_limits(HOURS), 2)]],
+    "oven-file": [cl.steady_state(OVEN.temperature), np.round([*cl.analyze(OVEN)], 2)],
+    "length-for-precision": [528_400, 528_000],
+    "interval-by-run": [
+        lambda labels, values: t_limits(pd.Series(values).groupby(labels).mean()),
+        lambda labels, values: cl.analyze(values, run=labels, per="run"),
+    ],
+    "grass-file": [
+        t_limits(GRASS.groupby("world").grass.mean()),
+        cl.analyze(G, "grass", run="world"),
+    ],
+    "debug-many-rows": [
+        cl.replication_deletion,
+        lambda runs, warm_up: t_limits([np.mean(run[warm_up:]) for run in runs]),
+    ],
+    "port-file": [
+        tuple(stats.ttest_rel(TWO, THREE).confidence_interval()),
+        np.round(t_limits(TWO - THREE), 2),
+    ],
+    "simpy-car-wash": [by_departure_times, by_a_store],
+    "streams-on-a-pool": ["cb", "(b) and (c)"],
+}
+
+WRONG = {
+    "battery-file": [((16, *cl.analyze(E)), "kept the code")],
+    "oven-file": [(t_limits(OVEN.temperature), "taken as independent")],
+    "grass-file": [(cl.analyze(G, "grass"), "taken as one long run")],
+    "port-file": [
+        (tuple(stats.ttest_ind(TWO, THREE, equal_var=False).confidence_interval()), "not paired"),
+        (cl.analyze(H, "stay"), "scenarios pooled"),
+    ],
+    "simpy-car-wash": [(nested_requests, "one car at a time")],
+}
