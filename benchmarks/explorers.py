@@ -72,7 +72,8 @@ def main():
             )
     print(
         f"\nMedian {statistics.median(ratios):.1f} times faster (target 3), least "
-        f"{min(ratios):.1f} (target 1.5). Ours take {statistics.median(ours):.0f} ms, at most {max(ours):.0f} ms."
+        f"{min(ratios):.1f} (target 1.5). Ours take {statistics.median(ours):.0f} ms, "
+        f"at most {max(ours):.0f} ms."
     )
     return statistics.median(ratios) < 3 or min(ratios) < 1.5
 

@@ -18,7 +18,7 @@ from nbclient import NotebookClient
 from benchmarks.timing import best_times
 from course_lib import material
 from course_lib.checks.catalogue import exercises
-from course_lib.classroom.grade import grade
+from course_lib.classroom.grading.grade import grade
 from course_lib.classroom.manifest import Release
 from course_lib.classroom.release import numbers_for
 from course_lib.classroom.roster import Student

@@ -42,8 +42,11 @@ def _release(args: argparse.Namespace) -> int:
 
 
 def _grade(args: argparse.Namespace) -> int:
-    from .classroom.grade import grade
-    from .classroom.kernel import Limits
+    from .classroom.extras import require
+
+    require("psutil")
+    from .classroom.grading.grade import grade
+    from .classroom.grading.kernel import Limits
 
     grading = grade(
         args.submissions,

@@ -5,6 +5,8 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE / "_course" if (_PACKAGE / "_course").is_dir() else _PACKAGE.parent
 FIRST_LESSON = "notebooks/00-start-here.ipynb"
+# A class release leaves this file at the top of each student's folder.
+NO_SOLUTIONS = ".no-solutions"
 
 
 def chapters() -> list[str]:

@@ -7,8 +7,8 @@ from copy import deepcopy
 import nbformat
 
 from course_lib.checks.cells import MARKER, role_of
+from course_lib.classroom.grading.submissions import worked_sheet
 from course_lib.classroom.sheets import make_sheet
-from course_lib.classroom.submissions import worked_sheet
 
 
 class Work:

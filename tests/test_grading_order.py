@@ -9,20 +9,20 @@ from hypothesis import strategies as st
 
 from course_lib import material
 from course_lib.checks.catalogue import locate
-from course_lib.classroom.classmates import trace_numbers
-from course_lib.classroom.manifest import Release
-from course_lib.classroom.marks import Outcome
-from course_lib.classroom.pieces import HandIn, Piece
-from course_lib.classroom.roster import Student
-from course_lib.classroom.schedule import schedule
-from course_lib.classroom.sheets import answer_names
-from course_lib.classroom.submissions import (
+from course_lib.classroom.grading.classmates import trace_numbers
+from course_lib.classroom.grading.marks import Outcome
+from course_lib.classroom.grading.pieces import HandIn, Piece
+from course_lib.classroom.grading.schedule import schedule
+from course_lib.classroom.grading.submissions import (
     Cell,
     cells_of,
     find_submissions,
     usual_sheet,
     worked_sheet,
 )
+from course_lib.classroom.manifest import Release
+from course_lib.classroom.roster import Student
+from course_lib.classroom.sheets import answer_names
 from tests.made_up import Work
 
 FIRST = "00-start-here"

@@ -5,11 +5,11 @@ import signal
 import psutil
 import pytest
 
-from course_lib.classroom import marking
 from course_lib.classroom.folder import RECORDS
-from course_lib.classroom.grade import grade
+from course_lib.classroom.grading import marking
+from course_lib.classroom.grading.grade import grade
+from course_lib.classroom.grading.marks import Outcome
 from course_lib.classroom.manifest import save_own_numbers
-from course_lib.classroom.marks import Outcome
 from course_lib.classroom.roster import Student
 from course_lib.cli import main
 from tests.made_up import Work, table

@@ -10,13 +10,13 @@ from course_lib import material
 from course_lib.checks import student as checks
 from course_lib.checks.catalogue import locate
 from course_lib.checks.cells import role_of
+from course_lib.classroom.grading.pieces import Piece, split
+from course_lib.classroom.grading.schedule import schedule
+from course_lib.classroom.grading.submissions import cells_of, usual_sheet, worked_sheet
 from course_lib.classroom.manifest import Release
-from course_lib.classroom.pieces import Piece, split
 from course_lib.classroom.release import draw, varied
 from course_lib.classroom.roster import Student
-from course_lib.classroom.schedule import schedule
 from course_lib.classroom.sheets import answer_names, make_sheet
-from course_lib.classroom.submissions import cells_of, usual_sheet, worked_sheet
 
 VARIED = {f"{c}:{e.id}": (c, e) for c in material.chapters() for e in varied(c)}
 

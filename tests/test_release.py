@@ -14,10 +14,10 @@ from course_lib import material
 from course_lib.checks import Number
 from course_lib.checks.cells import MARKER, role_of
 from course_lib.classroom import handout
+from course_lib.classroom.grading.submissions import cells_of, worked_sheet
 from course_lib.classroom.manifest import read_release
 from course_lib.classroom.release import release, varied
 from course_lib.classroom.roster import Student, folder_name, read_roster
-from course_lib.classroom.submissions import cells_of, worked_sheet
 from course_lib.cli import main
 from tests.made_up import contents
 
@@ -175,3 +175,10 @@ def test_a_release_refuses_what_would_mix_things_up(first, tmp_path):
         (tmp_path / "release.json").write_text(content)
         with pytest.raises(ValueError, match=message):
             release([ZOE], tmp_path)
+
+
+def test_opening_a_released_folder_leaves_it_as_it_was_released(tmp_path):
+    release([ADA], tmp_path, key="k")
+    before = contents(tmp_path)
+    assert main(["copy", str(tmp_path / ADA.folder)]) == 0
+    assert contents(tmp_path) == before

@@ -21,7 +21,8 @@ MEASURE = """() => {
         for (const part of cell.querySelectorAll(parts))
             if (part.clientWidth && part.scrollWidth > box.width + 2)
                 faults.push(`${part.scrollWidth} px wide`);
-        if (cell.querySelector('.jupyter-widgets-error-widget, mjx-merror')) faults.push('an error');
+        if (cell.querySelector('.jupyter-widgets-error-widget, mjx-merror'))
+            faults.push('an error');
     }
     return faults;
 }"""

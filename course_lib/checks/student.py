@@ -5,14 +5,12 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
+from ..material import NO_SOLUTIONS
 from .catalogue import exercises, locate
 from .cells import worked_solution
 from .concepts import Proof
 from .exercise import Trial
 from .verdict import LABELS, Note, Status, Verdict
-
-# A class release leaves this file at the top of each student's folder.
-NO_SOLUTIONS = ".no-solutions"
 
 # These last as long as the kernel. Nothing about a student is written to disk.
 _statuses: dict[str, Status] = {}

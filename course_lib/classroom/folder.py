@@ -57,7 +57,7 @@ def fill(folder: Path, source: Path) -> Delivery:
     finally:
         if delivered != before:
             record = {"version": MANIFEST_VERSION, "files": delivered}
-            _write(manifest, json.dumps(record, indent=1, sort_keys=True).encode())
+            write_whole(manifest, json.dumps(record, indent=1, sort_keys=True).encode())
     return delivery
 
 
@@ -86,16 +86,16 @@ def _deliver(
 ) -> None:
     latest, found = _digest(content), _digest_at(folder / name)
     if found is None:
-        _write(folder / name, content)
+        write_whole(folder / name, content)
         (delivery.restored if name in delivered else delivery.added).append(name)
     elif latest in (found, delivered.get(name)):
         pass  # Either the file is the latest, or the student has been given the latest before.
     elif found == delivered.get(name):
-        _write(folder / name, content)
+        write_whole(folder / name, content)
         delivery.updated.append(name)
     else:
         copy = _name_beside(folder, name, latest, delivered)
-        _write(folder / copy, content)
+        write_whole(folder / copy, content)
         delivered[copy] = latest
         delivery.beside[name] = copy
     delivered[name] = latest
@@ -132,7 +132,7 @@ def _read_manifest(path: Path) -> dict[str, str]:
     return {}
 
 
-def _write(path: Path, content: bytes) -> None:
+def write_whole(path: Path, content: bytes) -> None:
     """Write the whole file or none of it: half a file would later pass for the student's work."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")

@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from .. import material
+from ..material import NO_SOLUTIONS
 from .folder import RECORDS, fill
 
 # JupyterLab's defaults for the course: Markdown opens rendered, and no news is fetched.
@@ -33,7 +34,8 @@ def open_lab(folder: Path, jupyter_options: Sequence[str] = ()) -> int:
 def prepare_folder(folder: Path) -> Path:
     """Bring the working folder up to date, say what changed, and return its full path."""
     folder = Path(folder).expanduser().resolve()
-    delivery = fill(folder, material.ROOT)
+    # A class release has this student's own numbers and no solutions. Filling would undo both.
+    delivery = "" if (folder / NO_SOLUTIONS).exists() else fill(folder, material.ROOT)
     print(f"Your work is kept in {folder}\n{delivery}".strip(), flush=True)
     return folder
 

@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..files.cells import folded
-from .folder import RECORDS
-from .folder import _write as write_whole
+from .folder import RECORDS, write_whole
 from .roster import Student
 
 MANIFEST = "release.json"

@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 from .. import material
 from ..checks.catalogue import exercises
 from ..checks.cells import role_of
-from ..checks.student import NO_SOLUTIONS
+from ..material import NO_SOLUTIONS
 from .sheets import SHEET_TITLE, WORKED_TITLE, answer_names
 
 _NOTE = "\n\nIn this copy, your answer replaces each `raise NotImplementedError()`."

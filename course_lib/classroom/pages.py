@@ -91,8 +91,8 @@ def reference() -> str:
         "# Library reference",
         "",
         "Every name under `cl.`, after `import course_lib as cl`. The examples run as tests, once "
-        "`numpy` is imported as `np` and each name from `course_lib`. In a notebook, `cl.bootstrap??` "
-        "shows the source. [Which method when](methods.md) helps you choose.",
+        "`numpy` is imported as `np` and each name from `course_lib`. In a notebook, "
+        "`cl.bootstrap??` shows the source. [Which method when](methods.md) helps you choose.",
     ]
     for name in sorted(course_lib.__all__, key=str.casefold):  # type: ignore[attr-defined]
         item = getattr(course_lib, name)

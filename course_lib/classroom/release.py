@@ -14,8 +14,8 @@ from tqdm import tqdm
 from .. import material
 from ..checks import Number
 from ..checks.catalogue import exercises
-from ..checks.student import NO_SOLUTIONS
 from ..files.cells import folded
+from ..material import NO_SOLUTIONS
 from .folder import PARTS, RECORDS, fill
 from .handout import common_files, notebook_bytes
 from .manifest import (

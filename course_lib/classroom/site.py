@@ -29,12 +29,12 @@ _CONFIGURATION = {
 }
 _FRONT_PAGE = f"""# {TITLE}
 
-A simulation gives a different answer every time it runs. This course teaches how to say how far that
-answer can be trusted. Each method is tried on a model whose true answer is known, and each is shown
-failing.
+A simulation gives a different answer every time it runs. This course teaches how to say how far
+that answer can be trusted. Each method is tried on a model whose true answer is known, and each is
+shown failing.
 
-These pages are for reading. The explorers are still pictures here, and nothing checks your answers: for
-those, [run the course in Jupyter](docs/students.md).
+These pages are for reading. The explorers are still pictures here, and nothing checks your answers:
+for those, [run the course in Jupyter](docs/students.md).
 """
 
 

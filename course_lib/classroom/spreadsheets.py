@@ -14,7 +14,7 @@ from ..files import workbook
 from ..files.cells import Row, as_text
 from ..files.options import ONE_COLUMN, Notes, ReadOptions
 from ..files.text import pieces, split_rows
-from .folder import _write as write_whole
+from .folder import write_whole
 
 TextRow = tuple[int, list[str]]  # the line that it starts on, and its cells
 

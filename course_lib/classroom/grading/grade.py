@@ -14,17 +14,17 @@ from pathlib import Path
 import psutil
 from tqdm import tqdm
 
-from .. import material
-from ..checks.catalogue import exercises
+from ... import material
+from ...checks.catalogue import exercises
+from ..manifest import Release
+from ..roster import Student
 from . import marking, results
 from .classmates import trace_numbers
 from .cohort import Cohort, find_cohort
 from .gradebook import Gradebook
 from .kernel import Cancelled, Limits
-from .manifest import Release
 from .marks import Mark, Outcome
 from .reports import beside, grouped, score, write_reports
-from .roster import Student
 from .submissions import Submission, files_beside, find_submissions
 
 

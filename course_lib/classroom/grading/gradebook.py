@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, get_args
 
-from ..files.cells import folded, to_number
-from ..files.options import Notes, ReadOptions
-from .folder import _write as write_whole
+from ...files.cells import folded, to_number
+from ...files.options import Notes, ReadOptions
+from ..folder import write_whole
+from ..spreadsheets import read_rows, write_rows
 from .marks import Mark, Outcome, Status, earned
-from .spreadsheets import read_rows, write_rows
 
 COLUMNS = ["student", "sheet", "exercise", "points", "max_points", "status"]
 

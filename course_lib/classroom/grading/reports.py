@@ -6,13 +6,13 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from pathlib import Path
 from typing import TypeVar
 
-from ..checks.catalogue import exercises
-from ..checks.verdict import quoted
-from ..files.cells import folded
-from .folder import _write as write_whole
+from ...checks.catalogue import exercises
+from ...checks.verdict import quoted
+from ...files.cells import folded
+from ..folder import write_whole
+from ..roster import folder_name
+from ..spreadsheets import write_rows
 from .marks import Mark
-from .roster import folder_name
-from .spreadsheets import write_rows
 
 Row = Sequence[str | float | None]
 K = TypeVar("K", bound=Hashable)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..files.cells import folded
-from .manifest import MANIFEST, Release, read_own_numbers, read_release
-from .roster import Student
+from ...files.cells import folded
+from ..manifest import MANIFEST, Release, read_own_numbers, read_release
+from ..roster import Student
 from .submissions import is_one_students, student_folders
 
 

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from ..checks import Exercise, Number
-from ..checks.exercise import Trial
-from .manifest import Release
+from ...checks import Exercise, Number
+from ...checks.exercise import Trial
+from ..manifest import Release
+from ..roster import Student
 from .marks import Outcome
-from .roster import Student
 
 
 def trace_numbers(

@@ -8,16 +8,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..checks import Exercise, Proof
-from ..checks.catalogue import exercises
-from ..checks.student import NO_SOLUTIONS
-from ..checks.verdict import quoted
+from ...checks import Exercise, Proof
+from ...checks.catalogue import exercises
+from ...checks.verdict import quoted
+from ...material import NO_SOLUTIONS
+from ..manifest import Numbers
+from ..sheets import BLANK_PROOF, answer_names, make_sheet
 from .kernel import Kernel, Limits, Reply
-from .manifest import Numbers
 from .marks import Outcome, Status
 from .pieces import HandIn, Piece
 from .schedule import Step, schedule
-from .sheets import BLANK_PROOF, answer_names, make_sheet
 from .submissions import Cell, cells_of, new_cells, worked_sheet
 
 SHEET_ALLOWANCE = 30  # times the limit for one cell. A restart costs one, however soon it comes.
@@ -85,7 +85,7 @@ class _Sitting:
     def _prepare(self, kernel: Kernel, folder: Path) -> None:
         # By its path, so that the kernel has the very library that is doing the grading.
         source = (
-            f"__import__('sys').path.insert(0, {str(Path(__file__).parents[2])!r})\n"
+            f"__import__('sys').path.insert(0, {str(Path(__file__).parents[3])!r})\n"
             f"__import__('importlib').import_module({_EXAMINER!r}).prepare({self.paper.chapter!r})\n"
             "del __import__('sys').path[0]"
         )

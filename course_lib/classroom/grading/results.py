@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 
-from .. import material
-from .folder import _write as write_whole
+from ... import material
+from ..folder import write_whole
 from .marking import Paper
 from .marks import Outcome
 

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 from IPython import get_ipython
 
-from ..checks import Exercise, Number
-from ..checks.catalogue import exercises
-from ..checks.exercise import Trial
-from ..checks.values import as_numbers
-from ..checks.verdict import Decided
+from ...checks import Exercise, Number
+from ...checks.catalogue import exercises
+from ...checks.exercise import Trial
+from ...checks.values import as_numbers
+from ...checks.verdict import Decided
 
 _entropy = random.Random(0)
 _exercises: dict[str, Exercise] = {}

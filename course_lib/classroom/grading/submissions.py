@@ -12,11 +12,11 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from .. import material
-from ..checks.catalogue import exercises
-from ..checks.cells import ROLES
-from .folder import RECORDS
-from .sheets import answer_names, make_sheet
+from ... import material
+from ...checks.catalogue import exercises
+from ...checks.cells import ROLES
+from ..folder import RECORDS
+from ..sheets import answer_names, make_sheet
 
 LARGEST_NOTEBOOK = 100 * 10**6
 MOST_BESIDE = 50 * 10**6  # bytes of the other files that go with a notebook

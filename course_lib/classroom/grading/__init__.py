@@ -1,0 +1,1 @@
+"""Grading a class: finding the notebooks, running them, and writing the marks."""
