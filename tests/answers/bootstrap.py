@@ -1,3 +1,4 @@
+import bisect
 import itertools
 import random
 import statistics
@@ -73,12 +74,20 @@ RIGHT = {
 }
 
 WRONG = {
-    "mean-within-margin": [(0.7713865287, "ends let in")],
+    "edf-at-a-point": [
+        (lambda data, x: bisect.bisect(list(data), x) / len(data), "data taken as sorted")
+    ],
+    "mean-within-margin": [(0.7713865287, "ends let in"), (0.085, "margin not scaled")],
+    "resampled-maximum": [
+        ((0.233, 0.950), "limit for exact"),
+        ((0.648, 0.968), "drawn for largest"),
+    ],
     "variance-of-s2": [
         (s2_by_shuffling, "no replacement"),
         (lambda data, resamples, rng: np.var([np.var(data, ddof=1)] * resamples), "no replacement"),
         (lambda *arguments: np.var(s2_replicates(*arguments, ddof=0)), "divisor n inside"),
         (lambda *arguments: np.std(s2_replicates(*arguments)), "sd for variance"),
+        (lambda *arguments: np.mean(s2_replicates(*arguments)), "mean for variance"),
         (lambda data, resamples, rng: np.var(s2_replicates(data, 200, rng)), "resamples ignored"),
         (
             lambda data, resamples, rng: np.var(

@@ -44,6 +44,11 @@ def ratios_by_weights(totals, counts, resamples, rng):
     return (times_drawn @ totals) / (times_drawn @ counts)
 
 
+def mse_of_daily_replicates(totals, counts, resamples, rng):
+    replicates = rng.choice(totals / counts, (resamples, len(totals))).mean(axis=1)
+    return np.mean((replicates - ratio(totals, counts)) ** 2)
+
+
 def acceleration_by_skewness(totals, counts):
     n = len(totals)
     left_out = [ratio(np.delete(totals, i), np.delete(counts, i)) for i in range(n)]
@@ -104,6 +109,11 @@ RIGHT = {
 }
 
 WRONG = {
+    "bca-levels": [((bca_level(0.025), bca_level(0.975)), "level ignored")],
+    "ratio-acceleration": [
+        (lambda totals, counts: stats.skew(totals) / (6 * len(totals) ** 0.5), "count left in")
+    ],
+    "time-per-customer-mse": [(mse_of_daily_replicates, "mean of daily averages")],
     "shop-day": [
         (lambda rng: day_by_customers(rng, until=8), "cut off at closing"),
         (lambda rng: day_by_customers(rng, first=0.0), "one customer too many"),

@@ -103,8 +103,14 @@ WRONG = {
     "interval-for-e": [
         (lambda rng: z_limits(n := counts_at_once(rng), n.std()), "sd for standard error"),
         (lambda rng: z_limits(n := counts_at_once(rng), n.std() / 1000), "divided by n"),
+        (lambda rng: np.percentile(counts_at_once(rng), [2.5, 97.5]), "middle of the runs"),
     ],
-    "pi-to-width": [(lambda draw, width: pi_by_counting(draw, width, 1), "half-width for width")],
+    "points-for-pi": [((4315, 431_500), "2 for 1.96"), ((2920, 292_000), "one-sided quantile")],
+    "pi-to-width": [
+        (lambda draw, width: pi_by_counting(draw, width, 1), "half-width for width"),
+        (lambda draw, width: pi_by_counting(draw, width, 2 / 4), "stopped on the width for p"),
+        (lambda draw, width: pi_by_counting(draw, width) / [1, 4, 4], "limits for p"),
+    ],
 }
 
 SD_OF_MEAN = math.sqrt(0.7657893864 / 1000)

@@ -1,8 +1,11 @@
 """Sheet 06: the bootstrap."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations_with_replacement
+from math import factorial, prod
 from types import SimpleNamespace
 from typing import Any
 
@@ -65,6 +68,7 @@ def _edf_cases(rng: Generator) -> Iterator[Case]:
     yield Case("11 values, and an x between two of them", data, data.min() + 2.5)
     yield Case("an x that equals one of the values", data.copy(), np.sort(data)[6])
     yield Case("`data=[4, 1, 4, 4, 9], x=4`", np.array([4.0, 1, 4, 4, 9]), 4.0)
+    yield Case("`data=[9, 7, 1, 8, 2], x=3`", np.array([9.0, 7, 1, 8, 2]), 3.0)
     yield Case("an x below every value", data.copy(), -1.0)
     yield Case("an x above every value", data.copy(), 20.0)
 
@@ -73,14 +77,14 @@ def _gap(p: SimpleNamespace) -> float:
     return float(p.pair[1] - p.pair[0])
 
 
-def _within(p: SimpleNamespace, ends: bool = False, sides: int = 2) -> float:
+def _within(p: SimpleNamespace, ends: bool = False, sides: int = 2, scaled: bool = True) -> float:
     """The data are whole numbers, so convolution gives the exact law of a resample's sum."""
     data = np.array(p.weights) - min(p.weights)
     chances = np.ones(1)
     for _ in data:
         chances = np.convolve(chances, np.bincount(data) / len(data))
     errors = np.arange(len(chances)) - data.sum()
-    limit = p.margin * len(data) + ends
+    limit = p.margin * (len(data) if scaled else 1) + ends
     return float(chances[(abs(errors) if sides == 2 else errors) < limit].sum())
 
 
@@ -111,10 +115,16 @@ def _variance_of_s2(
     return replicates.var(axis=-1, ddof=outside)
 
 
-def _s2_formula(p: SimpleNamespace, ddof: int = 0, normal: bool = False) -> tuple[float, float]:
+def _mean_of_s2(data: Floats, resamples: int, rng: Generator, size: int | None = None) -> Floats:
+    return rng.choice(data, (size or 1, resamples, len(data))).var(axis=-1, ddof=1).mean(axis=-1)
+
+
+def _s2_formula(
+    p: SimpleNamespace, ddof: int = 0, normal: bool = False, power: int = 2
+) -> tuple[float, float]:
     n, variance = len(p.fifteen), np.var(p.fifteen, ddof=ddof)
     fourth = 3 * variance**2 if normal else np.mean((p.fifteen - np.mean(p.fifteen)) ** 4)
-    return variance, (fourth - variance**2 * (n - 3) / (n - 1)) / n
+    return variance, (fourth - variance**power * (n - 3) / (n - 1)) / n
 
 
 def _replicate_cases(rng: Generator) -> Iterator[Case]:
@@ -145,6 +155,18 @@ def _exact_cases(rng: Generator) -> Iterator[Case]:
 def _unweighted(data: Floats, statistic: Callable[..., Any]) -> float:
     exact = exact_bootstrap(data, statistic)
     return float(np.mean((exact.replicates - exact.estimate) ** 2))
+
+
+def _ties_merged(data: Floats, statistic: Callable[..., Any]) -> float:
+    """Orders counted by value, which goes wrong only where two values are equal."""
+    n = len(data)
+    if len(set(data)) == n:
+        return exact_bootstrap(data, statistic).mse
+    total = 0.0
+    for values in combinations_with_replacement(data, n):
+        orders = factorial(n) / prod(map(factorial, Counter(values).values()))
+        total += orders * (statistic(values) - statistic(data)) ** 2
+    return total / n**n
 
 
 EXERCISES = [
@@ -180,6 +202,12 @@ EXERCISES = [
                 "A value that occurs three times carries three times the probability.",
                 lambda data, x: np.mean(np.unique(data) <= x),
             ),
+            Mistake(
+                "data taken as sorted",
+                "That fits a search that takes the data to be sorted. They are in no particular "
+                "order.",
+                lambda data, x: np.searchsorted(data, x, "right") / len(data),
+            ),
         ],
     ),
     Choice(
@@ -190,7 +218,7 @@ EXERCISES = [
             "a": "The standard error describes a median of 25 runs. Resamples measure it more "
             "finely, but only more runs can shrink it.",
             "b": "The noise of resampling falls as 1/√B, so a hundred times B is a tenth of it.",
-            "c": "They settle on the exact *bootstrap* answer, which is itself an estimate made "
+            "c": "It tends to the exact *bootstrap* answer, which is itself an estimate made "
             "from 25 values.",
             "d": "The error of a statistic depends on the size of its sample, so a resample must "
             "be the size of the study.",
@@ -284,8 +312,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "ends let in",
-                "Resamples whose error is exactly `margin` have been counted, but the "
-                "inequalities are strict.",
+                "That is a little too large. Did you count resamples whose error is exactly "
+                "`margin`, or use a normal curve? Count only those strictly inside.",
                 partial(_within, ends=True),
             ),
             Mistake(
@@ -305,6 +333,12 @@ EXERCISES = [
                 lambda p: special.erf(
                     p.margin / np.sqrt(2 * np.var(p.weights, ddof=1) / len(p.weights))
                 ),
+            ),
+            Mistake(
+                "margin not scaled",
+                "You compared *sums* with a margin that is meant for means. How far may a sum of "
+                "n values be out?",
+                partial(_within, scaled=False),
             ),
         ],
     ),
@@ -365,6 +399,11 @@ EXERCISES = [
                 ]
             ],
             resamples_ignored(lambda data, _, *rest: _variance_of_s2(data, 100, *rest)),
+            Mistake(
+                "mean for variance",
+                "That is the mean of the replicates. The task asks how much they vary.",
+                _mean_of_s2,
+            ),
         ],
     ),
     Number(
@@ -395,6 +434,16 @@ EXERCISES = [
                 "root taken",
                 "That is the standard error of S², not its variance.",
                 lambda p: (np.var(p.fifteen), exact_variance_of_s2(p.fifteen) ** 0.5),
+            ),
+            Mistake(
+                "variance not squared",
+                "The formula has σ⁴, and you put in σ².",
+                partial(_s2_formula, power=1),
+            ),
+            Mistake(
+                "variance to the fourth",
+                "You raised the *variance* to the fourth power. It is σ² already.",
+                partial(_s2_formula, power=4),
             ),
         ],
     ),
@@ -437,6 +486,11 @@ EXERCISES = [
                 "That is the estimate as it was. The task asks for it with its bias removed.",
                 partial(_report, sign=0),
             ),
+            Mistake(
+                "bias for estimate",
+                "That is the bias itself. Now take it away from the estimate.",
+                lambda estimate, replicates: (replicates.mean() - estimate, replicates.std(ddof=1)),
+            ),
         ],
     ),
     Proof(
@@ -476,6 +530,18 @@ EXERCISES = [
                 "That is the chance that the resample misses all of the top values.",
                 lambda p: (_top(p)[0], 1 - _top(p)[1]),
             ),
+            Mistake(
+                "limit for exact",
+                "That is the limit as n grows. The task asks for the exact chance with `runs` "
+                "values.",
+                lambda p: (np.exp(-1) - np.exp(-2), 1 - np.exp(-p.top)),
+            ),
+            Mistake(
+                "drawn for largest",
+                "That is the chance that the second largest is drawn at all. To be the maximum, "
+                "it also needs the largest to be left out.",
+                lambda p: (1 - (1 - 1 / p.runs) ** p.runs, _top(p)[1]),
+            ),
         ],
     ),
     Function(
@@ -510,6 +576,12 @@ EXERCISES = [
                 lambda data, statistic: (
                     exact_bootstrap(data, statistic).mse * len(data) ** len(data)
                 ),
+            ),
+            Mistake(
+                "ties merged",
+                "You counted repeats of each *value*. Two equal values are still two runs: count "
+                "repeats of each position.",
+                _ties_merged,
             ),
         ],
     ),

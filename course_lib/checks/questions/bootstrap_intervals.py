@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy import special
 
 from ...methods.arguments import Floats
-from ...methods.bootstrap_limits import acceleration, bca_levels, bias_correction, percentile_limits
+from ...methods.bootstrap_limits import acceleration, percentile_limits
+from ...methods.means import critical_value
 from ...models.shop import Shop
 from .. import Case, Choice, Function, Mistake, Number, RandomFunction
 from .bootstrap import NO_REPLACEMENT, Resampling, estimates, resamples_ignored
@@ -26,9 +28,17 @@ def _replicate_cases(rng: Generator) -> Iterator[Case]:
     yield Case("2,000 replicates, at 99%", rng.exponential(size=2000), 0.99)
 
 
-def _levels(p: SimpleNamespace, z0_sign: int = 1, a_sign: int = 1, sides: int = 2) -> Floats:
-    z0 = bias_correction(p.below - 0.5, np.arange(2000.0))
-    return bca_levels(z0_sign * z0, a_sign * p.a, p.level if sides == 2 else 2 * p.level - 1)
+def _levels(
+    p: SimpleNamespace,
+    *,
+    z0: float | None = None,
+    z: float | None = None,
+    a_sign: int = 1,
+    outer: int = 1,
+) -> Floats:
+    z0 = special.ndtri(p.below / 2000) if z0 is None else z0
+    w = z0 + (z or critical_value(p.level)) * np.array([-1, 1])
+    return special.ndtr(outer * z0 + w / (1 - a_sign * p.a * w))
 
 
 def _days(rng: Generator, n: int) -> tuple[Floats, Floats]:
@@ -44,6 +54,11 @@ def _day_cases(rng: Generator) -> Iterator[Case]:
 
 def _left_out(totals: Floats, counts: Floats) -> Floats:
     return (totals.sum() - totals) / (counts.sum() - counts)
+
+
+def _from_the_estimate(totals: Floats, counts: Floats) -> float:
+    influence = totals.sum() / counts.sum() - _left_out(totals, counts)
+    return float(np.sum(influence**3) / (6 * np.sum(influence**2) ** 1.5))
 
 
 def _shop_days(rng: Generator, size: int | None = None, shop: Shop = SHOP) -> Floats:
@@ -117,8 +132,12 @@ def _ratio_mse(
     count_rows = rng.integers(len(totals), size=rows.shape) if slip == "broken" else rows
     replicates = totals[rows].sum(axis=-1) / counts[count_rows].sum(axis=-1)
     estimate = totals.sum() / counts.sum()
+    if slip == "fixed counts":
+        replicates = totals[rows].sum(axis=-1) / counts.sum()
+    if slip in ("daily", "daily replicates"):
+        replicates = (totals / counts)[rows].mean(axis=-1)
     if slip == "daily":
-        replicates, estimate = (totals / counts)[rows].mean(axis=-1), np.mean(totals / counts)
+        estimate = np.mean(totals / counts)
     if ddof is not None:
         return replicates.var(axis=-1, ddof=ddof)
     return np.mean((replicates - estimate) ** 2, axis=-1)
@@ -144,9 +163,15 @@ def _picked_values(rng: Generator) -> Iterator[Case]:
 
 
 def _bootstrap_t(
-    data: Floats, picks: Rows, confidence: float, sign: int = -1, own: bool = True, ddof: int = 1
+    data: Floats,
+    picks: Rows,
+    confidence: float,
+    sign: int = -1,
+    own: bool = True,
+    ddof: int = 1,
+    data_ddof: int = 1,
 ) -> Any:
-    drawn, spread = data[picks], data.std(ddof=1)
+    drawn, spread = data[picks], data.std(ddof=data_ddof)
     ratios = (drawn.mean(axis=1) - data.mean()) / (drawn.std(axis=1, ddof=ddof) if own else spread)
     return np.sort(data.mean() + sign * spread * np.array(percentile_limits(ratios, confidence)))
 
@@ -275,6 +300,7 @@ EXERCISES = [
         },
         parts=("lower", "upper"),
         truth=_levels,
+        also=[lambda p: _levels(p, z=round(critical_value(p.level), 3))],  # z from a table
         lesson="Both levels have moved up, so the whole interval shifts towards the long tail.",
         hints=[
             "z₀ is `stats.norm.ppf` of the share of replicates below the estimate.",
@@ -294,12 +320,32 @@ EXERCISES = [
             Mistake(
                 "sign of z₀",
                 "Your z₀ has the wrong sign. It comes from the share *below* the estimate.",
-                partial(_levels, z0_sign=-1),
+                lambda p: _levels(p, z0=-special.ndtri(p.below / 2000)),
             ),
             Mistake(
                 "one-sided quantile",
                 "Your z leaves all of `1 - level` in each tail. Share it between the two.",
-                partial(_levels, sides=1),
+                lambda p: _levels(p, z=special.ndtri(p.level)),
+            ),
+            Mistake(
+                "level ignored",
+                "Your z belongs to another confidence level. Work it out from `level`.",
+                lambda p: _levels(p, z=critical_value(0.99 if p.level == 0.95 else 0.95)),
+            ),
+            Mistake(
+                "share for z₀",
+                "You used the share itself as z₀. Turn it into a normal score first.",
+                lambda p: _levels(p, z0=p.below / 2000),
+            ),
+            Mistake(
+                "z₀ added once",
+                "The formula has z₀ outside the fraction, as well as inside it.",
+                partial(_levels, outer=0),
+            ),
+            Mistake(
+                "scores for levels",
+                "Those are normal scores. One more step turns them into levels between 0 and 1.",
+                lambda p: special.ndtri(_levels(p)),
             ),
         ],
     ),
@@ -325,7 +371,7 @@ EXERCISES = [
             ),
             Mistake(
                 "count left in",
-                "You left out the day's total but not its customers.",
+                "That is the acceleration of the totals alone. Leave out the day's customers too.",
                 lambda totals, counts: acceleration(-totals),
             ),
             Mistake(
@@ -342,6 +388,12 @@ EXERCISES = [
                 "means for sums",
                 "That is √n times too large. The formula has sums, not means.",
                 lambda totals, counts: len(totals) ** 0.5 * acceleration(_left_out(totals, counts)),
+            ),
+            Mistake(
+                "measured from the estimate",
+                "You measured the influences from the estimate, as some books do. Here they are "
+                "measured from the mean of the n left-out values, which differs for a ratio.",
+                _from_the_estimate,
             ),
         ],
     ),
@@ -496,6 +548,26 @@ EXERCISES = [
             resamples_ignored(
                 lambda totals, counts, _, *rest: _ratio_mse(totals, counts, 100, *rest)
             ),
+            Mistake(
+                "mean of daily averages",
+                "That fits replicates that average each day's own ratio. A replicate must be made "
+                "just as the estimate is.",
+                partial(_ratio_mse, slip="daily replicates"),
+            ),
+            Mistake(
+                "counts not resampled",
+                "That fits resampled totals over the data's own count. Whose customers should a "
+                "replicate divide by?",
+                partial(_ratio_mse, slip="fixed counts"),
+            ),
+            Mistake(
+                "divided by B twice",
+                "That factor is the number of resamples. Each replicate stands for a whole study, "
+                "so average the squared errors and divide no further.",
+                lambda totals, counts, resamples, *rest: (
+                    _ratio_mse(totals, counts, resamples, *rest) / resamples
+                ),
+            ),
         ],
     ),
     Function(
@@ -565,6 +637,16 @@ EXERCISES = [
                 "divisor n inside",
                 "The resamples' S has the divisor n, but the data's has n − 1.",
                 partial(_bootstrap_t, ddof=0),
+            ),
+            Mistake(
+                "divisor n outside",
+                "The data's S has the divisor n, but the resamples' has n − 1.",
+                partial(_bootstrap_t, data_ddof=0),
+            ),
+            Mistake(
+                "one-sided quantile",
+                "You cut all of `1 - confidence` from *each* end. Share it between the two.",
+                lambda data, picks, level: _bootstrap_t(data, picks, 2 * level - 1),
             ),
         ],
     ),

@@ -115,6 +115,14 @@ def _interval_exercise(*mistakes: Mistake, **details: Any) -> RandomFunction:
                 "use the normal or t quantile itself.",
                 partial(_interval, multiple=2),
             ),
+            Mistake(
+                "middle of the runs",
+                "That is the range of the middle 95% of single runs. The interval is for their "
+                "*mean*.",
+                lambda rng: np.quantile(
+                    VALUES.repeat(rng.multinomial(RUNS, CHANCES)), [0.025, 0.975]
+                ),
+            ),
             Mistake("100 runs", "That fits 100 runs, not 1,000.", partial(_interval, runs=100)),
             Mistake(
                 "limits swapped",
@@ -170,9 +178,11 @@ def _wald(k: int, n: int, confidence: float) -> tuple[float, float]:
     return k / n - half_width, k / n + half_width
 
 
-def _coverage(studies: Floats, truth: float, method: str = "t", root: float = 0.5) -> float:
+def _coverage(
+    studies: Floats, truth: float, method: str = "t", root: float = 0.5, ddof: int = 1
+) -> float:
     n = studies.shape[1]
-    half_widths = critical_value(0.95, method, n) * studies.std(axis=1, ddof=1) / n**root
+    half_widths = critical_value(0.95, method, n) * studies.std(axis=1, ddof=ddof) / n**root
     return float(np.mean(abs(studies.mean(axis=1) - truth) <= half_widths))
 
 
@@ -335,6 +345,11 @@ EXERCISES = [
         vary=lambda rng: {"widths": (rng.integers(100, 200) / np.array([1e3, 1e4]))},
         parts=("first", "second"),
         truth=_points,
+        also=[
+            lambda p: np.ceil(_points(p)),
+            lambda p: _points(p, multiple=2 * 1.96),
+            lambda p: np.ceil(_points(p, multiple=2 * 1.96)),
+        ],
         lesson="A tenth of the width takes a hundred times the points.",
         hints=[
             "Score a point 4 if it is in the circle and 0 if not. What is the sd of one score?",
@@ -358,6 +373,16 @@ EXERCISES = [
                 "That makes the *standard error* this small. How many of them wide is a 95% "
                 "interval?",
                 lambda p: _points(p, multiple=1),
+            ),
+            Mistake(
+                "one-sided quantile",
+                "That is enough for a 90% interval. A 95% one leaves 2.5% in *each* tail.",
+                lambda p: _points(p, multiple=2 * critical_value(0.90)),
+            ),
+            Mistake(
+                "2 for 1.96",
+                "You took z as 2. That is a fine rule of thumb, but too rough for three digits.",
+                lambda p: _points(p, multiple=4),
             ),
         ],
     ),
@@ -398,6 +423,16 @@ EXERCISES = [
                 "n > 100",
                 "It never stops at exactly 100 points, but the rule allows that.",
                 partial(_pi_to_width, least=101),
+            ),
+            Mistake(
+                "stopped on the width for p",
+                "It stops when the interval for *p* is narrow enough. The one for π is wider.",
+                lambda draw, width: _pi_to_width(draw, 4 * width),
+            ),
+            Mistake(
+                "limits for p",
+                "It stops at the right point, but these are limits for p, not for π.",
+                lambda draw, width: np.divide(_pi_to_width(draw, width), [1, 4, 4]),
             ),
         ],
     ),
@@ -466,6 +501,16 @@ EXERCISES = [
                 "z for t",
                 "That is the coverage of the z interval. The multiple was not one of the faults.",
                 partial(_coverage, method="z"),
+            ),
+            Mistake(
+                "divisor n",
+                "Your S divides by n. The flawed function's `ddof` was not one of the faults.",
+                partial(_coverage, ddof=0),
+            ),
+            Mistake(
+                "percentage",
+                "That is a percentage. Return a share, between 0 and 1.",
+                lambda studies, truth: 100 * _coverage(studies, truth),
             ),
         ],
     ),
