@@ -127,6 +127,44 @@ def test_settings_with_no_evident_name_are_pointed_out():
     assert not cl.analyze(path, "stay", group="cranes").warnings
 
 
+def test_the_cure_for_pooled_rows_fits_what_is_already_known(rng):
+    table = {"Szenario": list("aaaabbbb"), "Lauf": [1, 2, 3, 4] * 2, "y": rng.normal(size=8)}
+    warnings = cl.analyze(table, "y").warnings
+    assert says(warnings, "--group Szenario") and says(warnings, "--run Lauf")
+    table = {"policy": list("aaaabbbb"), "load": [5, 5, 9, 9] * 2, "y": rng.normal(size=8)}
+    warnings = cl.analyze(table, "y").warnings
+    assert says(warnings, "one scenario label") and not says(warnings, "--group load")
+
+
+def test_runs_or_scenarios_side_by_side(rng):
+    x, y, z = table = rng.normal(size=(3, 25))
+    wide = pd.DataFrame({"time": np.arange(25) / 2, "x": x, "y": y, "z": z})
+    result = cl.analyze(wide.to_csv().encode(), run="columns")
+    assert tuple(result) == t_limits(table.mean(axis=1))
+    assert says(result.assumed, "'x', 'y', 'z' as a run")
+    assert not says(cl.analyze(wide[:8].to_csv().encode(), run="columns").warnings, "pooled")
+    paired = cl.analyze({"rep": range(25), "x": x, "y": y}, group="columns")
+    assert tuple(paired.differences["x", "y"]) == t_limits(x - y)
+    ragged = cl.analyze({"x": x, "y": [*y[:-1], None]}, group="columns")
+    welch = stats.ttest_ind(x, y[:-1], equal_var=False).confidence_interval()
+    assert tuple(ragged.differences["x", "y"]) == pytest.approx(tuple(welch))
+    assert ragged.missing == 1
+
+
+def test_runs_from_one_seed_are_pointed_out(rng):
+    table = rng.normal(size=(6, 40))
+    (warning,) = cl.analyze(table[[0] * 6], kind="several-runs").warnings
+    assert "5 of the 6 runs repeat" in warning and "seed" in warning
+    assert says(cl.analyze(table[[0, 1, 2, 3, 0]], kind="several-runs").warnings, "1 of the 5")
+    assert says(cl.analyze([2.5] * 10).warnings, "same seed")
+    assert not says(cl.analyze(table > 2.5, kind="several-runs").warnings, "seed")
+
+
+def test_a_running_total_is_not_sent_to_batch_means(rng):
+    warnings = cl.analyze(rng.exponential(size=100).cumsum()).warnings
+    assert says(warnings, "analyse its steps") and not says(warnings, "--kind long-run")
+
+
 def test_a_warm_up_is_noticed_and_deleted_from_every_run(rng):
     table = AR1(0.9, start=15).run(300, runs=8, rng=rng)
     assert says(cl.analyze(table, kind="several-runs").warnings, "--warm-up")
@@ -182,6 +220,7 @@ def test_zero_or_one_output():
     wilson = pytest.approx(tuple(stats.binomtest(2, 6).proportion_ci(method="wilson")))
     assert tuple(cl.analyze([0, 1, 0, 0, 1, 0])) == wilson
     assert tuple(cl.analyze(b"late\nFalse\nTrue\nFalse\nFalse\nTrue\nFalse\n")) == wilson
+    assert tuple(cl.analyze(b"run,late\n1,no\n2,Yes\n3,no\n4,no\n5,yes\n6,no\n")) == wilson
     assert cl.analyze([0] * 50).interval.high > 0.05
     # A scenario in which nobody waits is not a probability.
     assert cl.analyze([0, 0, 2, 3], group=list("aabb")).intervals["a"].method == "t"
@@ -253,6 +292,10 @@ def test_nothing_is_left_out_in_silence():
         ([[1, 2], [3, 4]], {}, "several-runs"),
         ({"x": [1, 5], "y": [3, 2]}, {}, "--column"),
         ({"x": [1, 5], "y": [3, 2]}, {"column": "x", "run": "x"}, "a column each"),
+        ({"x": [1, 5], "y": [3, 2]}, {"column": "x", "run": "columns"}, "name none"),
+        ({"x": [1, 5]}, {"group": "columns"}, "at least 2 columns"),
+        (b"run,late\n1,ja\n2,nein\n3,ja\n", {}, "look like labels"),
+        (b"run,late\n1,ja\n2,nein\n3,ja\n", {"column": "late"}, "holds words: 'ja', 'nein'"),
         (b"wait\n1\n2\noops\n4\n", {}, "line 4"),
     ],
 )

@@ -88,6 +88,8 @@ def pictures(result: Analysis) -> list[tuple[Image.Image, str]]:
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams["text.parse_math"] = False  # a name may hold dollar signs
+        # A "1e6" in the corner of an axis is easily missed.
+        mpl.rcParams.update({"axes.formatter.limits": (-5, 9), "axes.formatter.useoffset": False})
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         drawings = [step(result) for step in steps]
         return [(plots.finished(ax), alt) for ax, alt in drawings]

@@ -18,7 +18,9 @@ from .plain import Labels
 from .table import Column, Table, read_table
 
 NONE = "none"  # as `run` or `group`: use no such column, however evident
+COLUMNS = "columns"  # as `run` or `group`: each column of numbers is one, side by side
 CODES = (-99, -999, -9999)  # what programs often write in place of a value
+_OUTPUT_IS = "The output must be numbers, True/False or yes/no"
 
 
 def analyze(
@@ -40,8 +42,9 @@ def analyze(
 
     `source` is a file (a path or bytes), a DataFrame, a dict of columns, or plain values.
     `kind` is "independent", "long-run", "several-runs" or "scenarios". `run` and `group` name the
-    columns that label the runs and the scenarios, or are "none"; with plain values they hold the
-    labels themselves. Whatever you leave out is worked out, and the result says how.
+    columns that label the runs and the scenarios, or are "none", or "columns" if each has a column
+    to itself; with plain values they hold the labels themselves. Whatever you leave out is worked
+    out, and the result says how.
 
     `precision` is the half-width that you want, such as 0.1 or "5%". `warm_up` rows are deleted
     from the start of each run. Where runs differ in length, `per` says whether each "value" or
@@ -68,7 +71,38 @@ def analyze(
         raise ValueError("plain values have no columns to choose from")
     else:
         return _of_values(source, run, group, settings)
+    for role, choice in [("run", run), ("group", group)]:
+        if isinstance(choice, str) and choice == COLUMNS and COLUMNS not in table.names:
+            if column is not None:
+                raise ValueError(f"{option(role, COLUMNS)} uses every column, so name none")
+            return _side_by_side(table, role, group if role == "run" else run, settings)
     return _of_table(table, column, run, group, settings)
+
+
+def _side_by_side(table: Table, role: str, other: Any, settings: dict[str, Any]) -> Analysis:
+    """Stack a column for each run, or for each scenario, into a row for each value."""
+    what, other_role = ("run", "group") if role == "run" else ("scenario", "run")
+    named = _named(table, other, other_role)
+    parts = [c for c in roles.outputs(table, [named]) if roles.stem(c.name) not in ("t", "time")]
+    if len(parts) < 2:
+        raise ValueError(f"{option(role, COLUMNS)} needs at least 2 columns of output")
+    names = [part.name for part in parts]
+    stacked = {"the output": np.concatenate([_numbers(part) for part in parts])}
+    stacked[f"the {what}"] = np.repeat(names, table.rows)
+    for rest in table.columns:
+        # Beside runs, a column that never repeats is a clock, and would pass for a setting.
+        clock = role == "run" and rest is not named and len(set(rest.labels())) == table.rows
+        if rest not in parts and not clock:
+            stacked.setdefault(rest.name, np.tile(rest.labels(), len(parts)))
+    choices = {role: f"the {what}", other_role: named.name if named else other}
+    result = _of_table(as_table(stacked), "the output", choices["run"], choices["group"], settings)
+    return replace(
+        result,
+        column=None,
+        source=_source(table),
+        assumed=(f"Took each of {listed(names, 30)} as a {what}.", *result.assumed),
+        notes=(*table.notes, *(note for part in parts for note in part.notes)),
+    )
 
 
 def _of_table(
@@ -82,6 +116,8 @@ def _of_table(
     assumed, doubts = [], []
     if column is None and len(table.columns) > 1:
         assumed.append(f"Took {output.name!r} as the output; --column NAME (column=) changes it.")
+    if roles.is_true_or_false(output):
+        assumed.append("Counted True or yes as 1, and False or no as 0.")
     if group is None:
         for found in roles.evident(table, roles.GROUP_WORDS, taken):
             if 1 < len(set(found.labels())) < table.rows:
@@ -96,10 +132,14 @@ def _of_table(
                 assumed.append(_took(found, "run", "label the runs"))
                 break
     if mixed := roles.possible_settings(table, taken, runs, groups):
-        cure = option("group", mixed[0]) + ("" if runs else ", or --run if they are runs")
+        cure = f"give {option('group', mixed[0])}"
+        if groups:
+            cure = f"join them and {groups.name!r} into one scenario label, or split the file"
+        if not runs:
+            cure += f". If they are runs, give {option('run', mixed[-1])}"
         doubts.append(
             f"Rows with different values of {listed(mixed)} were pooled. If those are settings of "
-            f"the model, the mean is of a mixture of systems: give {cure}."
+            f"the model, the mean is of a mixture of systems: {cure}."
         )
 
     values = _numbers(output)
@@ -123,7 +163,7 @@ def _of_table(
     return replace(
         _with_missing(result, missing, doubts),
         column=output.name,
-        source=table.name if table.name != "the data" else None,
+        source=_source(table),
         run_column=runs.name if runs else None,
         group_column=groups.name if groups else None,
         assumed=(*assumed, *result.assumed),
@@ -203,16 +243,31 @@ def _output(table: Table, taken: Sequence[Column | None]) -> Column:
         names = [column.name for column in candidates]
         raise ValueError(
             f"several columns could be the output: {listed(names, 30)}; choose one, such as "
-            f"{option('column', names[-1])}"
+            f"{option('column', names[-1])}. If each is a run, give {option('run', COLUMNS)}; if "
+            f"each is a scenario, {option('group', COLUMNS)}"
+        )
+    labels = roles.evident(table, (*roles.RUN_WORDS, *roles.GROUP_WORDS), ())
+    if candidates and candidates[0] in labels and len(table.columns) > 1:
+        name = candidates[0].name
+        raise ValueError(
+            f"only {name!r} holds numbers, and they look like labels. {_OUTPUT_IS}; if those "
+            f"numbers are the output, give {option('column', name)}"
         )
     return candidates[0] if candidates else table.columns[-1]
 
 
+def _source(table: Table) -> str | None:
+    return table.name if table.name != "the data" else None
+
+
 def _numbers(column: Column) -> Floats:
-    if not roles.is_true_or_false(column):
-        return column.numbers(keep_missing=True)
-    scores = {"true": 1.0, "false": 0.0, "": np.nan}
-    return np.array([scores[label.lower()] for label in column.labels()])
+    if roles.is_true_or_false(column):
+        return np.array([roles.SCORES.get(label.lower(), np.nan) for label in column.labels()])
+    if np.isnan(column.values).all():
+        words = sorted(set(column.labels()) - {""})
+        if words and not any(letter.isdigit() for word in words for letter in word):
+            raise ValueError(f"{column.name!r} holds words: {listed(words, 3)}. {_OUTPUT_IS}")
+    return column.numbers(keep_missing=True)
 
 
 def _took(column: Column, role: str, job: str) -> str:

@@ -16,6 +16,7 @@ GROUP_WORDS = (
 )
 _COUNTER_WORDS = ("", "step", "tick", "day", "week", "month", "hour", "period", "iteration")
 _FILLERS = {"id", "number", "num", "no", "nr", "index", "idx", "name", "label", "random"}
+SCORES = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 MOST_SETTINGS = 20  # distinct values in a column that may be a model's setting
 
 
@@ -53,11 +54,8 @@ def outputs(table: Table, taken: Sequence[Column | None] = ()) -> list[Column]:
 def is_true_or_false(column: Column) -> bool:
     if not np.isnan(column.values).all():
         return False
-    return {label.lower() for label in set(column.labels())} - {""} in (
-        {"true"},
-        {"false"},
-        {"true", "false"},
-    )
+    words = {label.lower() for label in set(column.labels())} - {""}
+    return bool(words) and words <= SCORES.keys()
 
 
 def possible_settings(

@@ -131,10 +131,15 @@ def _decide(
         return LONG_RUN, [f"{assumed}give {_AS_INDEPENDENT}."], []
     if alike:
         cure = f"give {_AS_LONG_RUN}" if long_enough else "make it far longer"
-        doubt = (
-            f"{evidence}, yet they were treated as independent. Unless the rows were sorted, the "
-            f"interval is not to be trusted. Look for mixed scenarios; if this is one run, {cure}."
+        advice = (
+            "One independent file in a hundred looks so by chance. Otherwise, unless the rows were "
+            "sorted, the interval is not to be trusted. Look for mixed scenarios; if this is one "
+            f"run, {cure}."
+            if wandering
+            else "Sorted runs are fine. A clock or a running total has no mean to estimate: "
+            "analyse its steps, or its last value in each run."
         )
+        doubt = f"{evidence}, yet they were treated as independent. {advice}"
         return INDEPENDENT, [], [doubt]
     if told == INDEPENDENT:
         return INDEPENDENT, [], []

@@ -23,6 +23,7 @@ from .warm_up import mser, replication_deletion, welch_average
 INDEPENDENT, LONG_RUN, SEVERAL_RUNS = "independent", "long-run", "several-runs"
 FEW_RUNS = 5
 MOST_TO_RESAMPLE = 5000
+ONE_SEED = "Check that the model does not set the same seed at the start of each run."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,7 +60,7 @@ def from_independent(values: Floats, confidence: float, zero_or_one: bool = Fals
         if skewed and 20 <= n <= MOST_TO_RESAMPLE:
             # A fixed seed, so that one file always gives one answer.
             second_opinion = bootstrap(values, np.mean, rng=0).interval(confidence)
-        interval = _doubted(interval, *_few(n))
+        interval = _doubted(interval, *_few(n), *([] if np.ptp(values) else [ONE_SEED]))
     return Estimate(
         kind=INDEPENDENT,
         interval=interval,
@@ -122,9 +123,13 @@ def from_several_runs(
     if np.ptp(values) == 0:  # means of equal values can differ in their last digit
         units = np.full(len(paths), values[0])
         interval, other = replace(mean_interval(units, confidence), method=interval.method), None
+    if copies := _copies(paths):  # the other warnings take the runs to be independent
+        interval = replace(interval, warnings=copies)
+    else:
+        interval = _doubted(interval, *doubts, *_unsettled(kept, warm_up))
     return Estimate(
         kind=SEVERAL_RUNS,
-        interval=_within_range(_doubted(interval, *doubts, *_unsettled(kept, warm_up)), values),
+        interval=_within_range(interval, values),
         values=values,
         units=units,
         runs=len(paths),
@@ -184,6 +189,17 @@ def _few(runs: int) -> list[str]:
         f"With only {runs} runs the interval relies on their results being close to normal, and "
         "they are too few to show it. Make more runs."
     ]
+
+
+def _copies(paths: Sequence[Floats]) -> tuple[str, ...]:
+    """Warn of runs that repeat each other. With few distinct values, chance could do that."""
+    varied = [path.tobytes() for path in paths if len(np.unique(path)) >= 10]
+    if not (copies := len(varied) - len(set(varied))):
+        return ()
+    return (
+        f"{copies:,} of the {len(paths):,} runs repeat{'s' if copies == 1 else ''} an earlier run, "
+        f"value for value, so the interval is not to be trusted. {ONE_SEED}",
+    )
 
 
 def _lopsided(counts: Floats) -> list[str]:
