@@ -16,6 +16,11 @@ def t_limits(values):
     return tuple(stats.ttest_1samp(values, 0).confidence_interval())
 
 
+def z_limits(values):
+    half_width = 1.96 * stats.sem(values)
+    return np.mean(values) - half_width, np.mean(values) + half_width
+
+
 def by_departure_times(washes, dries):
     """The longest path: wash the first k cars, then dry the k-th and all after it."""
     return max(sum(washes[: k + 1]) + sum(dries[k:]) for k in range(len(washes)))
@@ -60,7 +65,12 @@ def nested_requests(washes, dries):
 RIGHT = {
     "what-is-independent": ["D, A", ["a", "d"]],
     "battery-file": [(len(HOURS), *t_limits(HOURS)), [len(HOURS), *np.round(t_limits(HOURS), 2)]],
-    "oven-file": [cl.steady_state(OVEN.temperature), np.round([*cl.analyze(OVEN)], 2)],
+    "oven-file": [
+        cl.steady_state(OVEN.temperature),
+        np.round([*cl.analyze(OVEN)], 2),
+        cl.analyze(OVEN, warm_up=100),
+        cl.steady_state(OVEN.temperature[200:]),
+    ],
     "length-for-precision": [528_400, 528_000],
     "interval-by-run": [
         lambda labels, values: t_limits(pd.Series(values).groupby(labels).mean()),
@@ -83,12 +93,29 @@ RIGHT = {
 }
 
 WRONG = {
-    "battery-file": [((16, *cl.analyze(E)), "kept the code")],
+    "battery-file": [
+        ((16, *cl.analyze(E)), "kept the code"),
+        ((16, *t_limits(HOURS)), "counted the crashed runs"),
+    ],
+    "interval-by-run": [
+        (lambda labels, values: z_limits(pd.Series(values).groupby(labels).mean()), "z for t"),
+        (lambda labels, values: cl.analyze(values, run=labels), "ratio of totals"),
+    ],
+    "debug-many-rows": [
+        (lambda runs, warm_up: t_limits(runs[:, warm_up:].ravel()), "rows as runs")
+    ],
     "oven-file": [(t_limits(OVEN.temperature), "taken as independent")],
-    "grass-file": [(cl.analyze(G, "grass"), "taken as one long run")],
+    "grass-file": [
+        (cl.analyze(G, "grass"), "taken as one long run"),
+        (cl.steady_state(GRASS.sort_values(["world", "tick"]).grass), "runs joined end to end"),
+    ],
     "port-file": [
         (tuple(stats.ttest_ind(TWO, THREE, equal_var=False).confidence_interval()), "not paired"),
         (cl.analyze(H, "stay"), "scenarios pooled"),
+        (z_limits(TWO - THREE), "z for t"),
     ],
-    "simpy-car-wash": [(nested_requests, "one car at a time")],
+    "simpy-car-wash": [
+        (nested_requests, "one car at a time"),
+        (lambda washes, dries: max(sum(washes) + dries[-1], washes[0] + sum(dries)), None),
+    ],
 }

@@ -36,6 +36,10 @@ def _oven(p: SimpleNamespace, method: Callable[[Floats], Any]) -> tuple[float, .
     return tuple(method(columns("f.csv", p.oven_seed)["temperature"]))
 
 
+def _oven_after(p: SimpleNamespace, warm_up: int) -> tuple[float, ...]:
+    return _oven(p, lambda values: steady_state(values[warm_up:]))
+
+
 def _length(p: SimpleNamespace, power: int = 2) -> float:
     return float(p.deleted + (p.length - p.deleted) * (p.reached / p.wanted) ** power)
 
@@ -49,6 +53,11 @@ def _grass(p: SimpleNamespace, by: str | None = "world", method: str = "t") -> t
     table = columns("g.csv", p.grass_seed)
     units = _means(table[by], table["grass"]) if by else table["grass"]
     return tuple(mean_interval(units, method=method))
+
+
+def _grass_end_to_end(p: SimpleNamespace) -> tuple[float, ...]:
+    table = columns("g.csv", p.grass_seed)
+    return tuple(steady_state(table["grass"][np.argsort(table["world"], kind="stable")]))
 
 
 def _ports(p: SimpleNamespace) -> Floats:
@@ -69,6 +78,11 @@ def _by_run(labels: Any, values: Any, pooled: bool = False, ddof: int = 1) -> Li
 def _by_stretch(labels: Any, values: Any) -> Limits:
     labels = np.asarray(labels)
     return _by_run(np.cumsum(np.append(0, labels[1:] != labels[:-1])), values)
+
+
+def _per_value(labels: Any, values: Any) -> Limits:
+    counts, ratio = np.unique(labels, return_counts=True)[1], float(np.mean(values))
+    return _around(ratio, (_means(labels, values) - ratio) * counts / counts.mean())
 
 
 def _labelled_rows(rng: Generator) -> Iterator[Case]:
@@ -112,6 +126,7 @@ def _cars(rng: Generator) -> Iterator[Case]:
     yield Case("three cars and a slow dryer", near(2, 2, 2), near(6, 6, 6))
     yield Case("three cars and a slow wash", near(6, 6, 6), near(2, 2, 2))
     yield Case("four cars that queue between the bays", near(1, 1, 1, 14), near(8, 3, 3, 1))
+    yield Case("a slow car between two quick ones", near(2, 10, 2), near(2, 10, 3))
     yield Case("a single car", near(4), near(3))
 
 
@@ -163,6 +178,11 @@ EXERCISES = [
                 "That interval is a little narrow. With so few runs, which multiple is needed?",
                 partial(_battery, method="z"),
             ),
+            Mistake(
+                "counted the crashed runs",
+                "Count only the runs that went into the interval.",
+                lambda p: (_battery(p, failed=0)[0], *_battery(p)[1:]),
+            ),
         ],
     ),
     Number(
@@ -170,6 +190,8 @@ EXERCISES = [
         title="The second file",
         **_a_seed("oven_seed"),
         truth=partial(_oven, method=steady_state),
+        # A warm-up read off a plot is as sound as the library's own.
+        also=[partial(_oven_after, warm_up=rows) for rows in (50, 100, 200, 500, 1000)],
         parts=("low", "high"),
         within=0.01,
         lesson="One long run with a cold start: delete the warm-up, then batch what is left.",
@@ -242,6 +264,7 @@ EXERCISES = [
         parts=("low", "high"),
         truth=_by_run,
         cases=_labelled_rows,
+        rtol=1e-4,  # so that a typed 1.96 is recognised as z
         hints=[
             "`np.unique(labels)` gives each label once, and `values[labels == label]` its rows.",
             "Make a list of run means. From then on the rows play no part: n is its length.",
@@ -261,6 +284,11 @@ EXERCISES = [
                 "centred on the mean per value",
                 "Your centre counts each row once, but here each *run* counts once.",
                 partial(_by_run, pooled=True),
+            ),
+            Mistake(
+                "ratio of totals",
+                "That is the interval for the mean per value, in which a long run counts for more.",
+                _per_value,
             ),
             Mistake(
                 "divisor n",
@@ -296,6 +324,11 @@ EXERCISES = [
                 "taken as one long run",
                 "That treats the file as one long run. Does the clock move on with every row?",
                 lambda p: tuple(steady_state(columns("g.csv", p.grass_seed)["grass"])),
+            ),
+            Mistake(
+                "runs joined end to end",
+                "You found the runs, and then joined them into one. Take one number from each.",
+                _grass_end_to_end,
             ),
             Mistake(
                 "ticks as runs",
@@ -337,6 +370,11 @@ EXERCISES = [
                 "The standard error has the right form now. Which runs lose their warm-up?",
                 partial(_after_warm_up, first=True),
             ),
+            Mistake(
+                "rows as runs",
+                "The centre is right now, but S is the sd of single waits. What is independent?",
+                lambda runs, warm_up: tuple(mean_interval(runs[:, warm_up:].ravel())),
+            ),
         ],
     ),
     Number(
@@ -366,6 +404,11 @@ EXERCISES = [
                 "scenarios pooled",
                 "That is the mean stay of both ports mixed together, not the gap between them.",
                 lambda p: tuple(mean_interval(_ports(p).mean(axis=0))),
+            ),
+            Mistake(
+                "z for t",
+                "The pairing is right. With so few pairs, 1.96 is too small a multiple.",
+                lambda p: tuple(mean_interval(np.subtract(*_ports(p)), method="z")),
             ),
         ],
     ),
