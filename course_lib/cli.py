@@ -132,8 +132,8 @@ def _add_analyze(commands: Any) -> None:
     add("file", metavar="FILE", help="text or a workbook; - for a pipe")
     kinds = ["independent", "long-run", "several-runs", "scenarios"]
     add("--kind", choices=kinds, help="default: work it out, and say how")
-    add("--run", dest="run_column", metavar="COLUMN", help="labels the runs; or none")
-    add("--group", metavar="COLUMN", help="names the scenarios; or none")
+    add("--run", dest="run_column", metavar="COLUMN", help="labels the runs; or columns, or none")
+    add("--group", metavar="COLUMN", help="names the scenarios; or columns, or none")
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="default: 0.95")
     add("--precision", metavar="SIZE", help="the half-width wanted, such as 0.1 or 5%%")
     add("--warm-up", type=int, default=0, metavar="ROWS", help="delete from the start of each run")
@@ -276,7 +276,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(args.run(args))
     except (ValueError, OSError) as error:
-        print(f"simcourse {args.command}: {error}", file=sys.stderr)
+        reason = str(error)
+        if isinstance(error, OSError) and error.filename:
+            reason = f"{error.filename}: {error.strerror}"
+        _tell(f"simcourse {args.command}: {reason}")
         return 1
     except KeyboardInterrupt:
         return 130
