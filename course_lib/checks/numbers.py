@@ -99,7 +99,8 @@ class Number(Exercise):
 
     def _credit(self, right: NDArray[np.bool_]) -> str:
         names = [f"`{part}`" for part, ok in zip(self.parts, right) if ok]
-        return f"You have {' and '.join(names)} right. " if names else ""
+        listed = " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+        return f"You have {listed} right. " if names else ""
 
     def _describe(
         self, values: Floats, right: NDArray[np.bool_], trial: Trial

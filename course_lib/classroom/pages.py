@@ -45,7 +45,8 @@ def terms() -> list[tuple[str, str, str]]:
     for chapter in material.chapters():
         for cell in _cells("notebooks", chapter):
             section = cell.source.partition("### Terms")[2].split("\n#")[0]
-            found += [(*pair, chapter) for pair in re.findall(r"- \*\*(.+?):\*\* (.+)", section)]
+            entries = re.findall(r"- \*\*(.+?):\*\* (.+)", section)
+            found += [(term, meaning, chapter) for term, meaning in entries]
     return sorted(found, key=lambda entry: re.sub(r"\W", "", entry[0]).casefold())
 
 

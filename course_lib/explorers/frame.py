@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -121,7 +122,7 @@ class Painter:
         explorer.draw(*self.figure.axes, result)  # only to learn what the legend must list
         plots.add_legend(self.figure)
         self._clear()
-        self._canvas: Any = self.figure.canvas
+        self._canvas = FigureCanvasAgg(self.figure)
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(self.figure.bbox)
         self._staged_for = stage_settings

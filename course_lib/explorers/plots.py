@@ -11,6 +11,7 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from numpy.typing import ArrayLike
 from PIL import Image
 
@@ -27,7 +28,7 @@ GREY, BLACK = "#8A8A8A", "#1A1A1A"
 
 WIDTH, HEIGHT, DPI = 7.6, 3.6, 100  # inches: fits a laptop's notebook and a slide
 STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=[BLUE, ORANGE, GREEN, PURPLE, SKY]),
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, PURPLE, SKY]),
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
@@ -101,7 +102,7 @@ def histogram(
     heights = counts / (values.size * np.diff(edges))
     outline = np.repeat(edges, 2), np.concatenate([[0], np.repeat(heights, 2), [0]])
     for shape in ax.fill(*outline, color=colour, alpha=0.55, linewidth=0, label=label):
-        shape.sticky_edges.y.append(0)  # type: ignore[union-attr]
+        shape.sticky_edges.y.append(0)
 
 
 def add_legend(figure: Figure) -> None:
