@@ -55,6 +55,28 @@ def counts_first(values):
     return mean, sum((x - mean) ** 2 for x in values) / (n - 1)
 
 
+def whole_gaps(values):
+    mean = v = 0
+    for n, x in enumerate(values, start=1):
+        v += (x - mean) ** 2
+        mean += (x - mean) / n
+    return mean, v / (n - 1)
+
+
+def history_by_default_divisor(values):
+    running, means, sds = cl.RunningStats(), [], []
+    for x in values:
+        running.add(x)
+        means.append(running.mean)
+        sds.append(running.std())
+    return means, sds
+
+
+def merge_by_pooling(a, b):
+    n = a[0] + b[0]
+    return n, (a[0] * a[1] + b[0] * b[1]) / n, ((a[0] - 1) * a[2] + (b[0] - 1) * b[2]) / (n - 2)
+
+
 def path_by_welford(levels, durations):
     time = mean = v = 0
     for level, duration in zip(levels, durations):
@@ -130,7 +152,13 @@ RIGHT = {
 }
 
 WRONG = {
-    "three-ways-by-hand": [((12.5, 2.16, 5.5, 2.5), "unweighted")],
+    "three-ways-by-hand": [
+        ((12.5, 2.16, 5.5, 2.5), "unweighted"),
+        ((14, 2.16, 6, 2.45), "last v for v_2"),
+    ],
+    "one-more-value": [((14.25, 18.69), "divisor n"), ((14.25, 74.75), "not divided")],
+    "running-plots": [(history_by_default_divisor, "divisor n − 1")],
+    "debug-merge": [(merge_by_pooling, "no spread between parts")],
     "running-variance": [
         (lambda values: by_sums(values, textbook), "sums of squares"),
         (
@@ -143,6 +171,7 @@ WRONG = {
         ),
         (lambda values: by_sums(values, lambda n, t, q: q / n - (t / n) ** 2), "divisor n"),
         (lambda values: (np.mean(kept := list(values)), np.var(kept)), "divisor n"),
+        (whole_gaps, "whole gap squared"),
         (reads_twice, "read twice"),
         (counts_first, "read twice"),
         (lambda values: (np.mean(values), np.var(values, ddof=1)), "iterator used as a list"),

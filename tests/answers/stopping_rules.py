@@ -42,6 +42,24 @@ def in_blocks(draw, d):
                 return n, np.mean(values[:n])
 
 
+def looks_after_each_block(draw, d, size):
+    values = []
+    while len(values) < 100 or stats.sem(values) >= d:
+        values += [draw() for _ in range(size)]
+    return len(values), np.mean(values)
+
+
+def rises_among(values, sizes):
+    return np.sum(np.diff([values[:n].var(ddof=1) / n for n in sizes]) > 0)
+
+
+def forgets_the_root(draw, d):
+    days = [0, 0, 1, 1]
+    while len(days) < 104 or 1.96 * np.std(days) / math.sqrt(len(days) - 4) >= d:
+        days.append(draw())
+    return len(days) - 4, sum(days) - 2
+
+
 def never_updates(draw, d):
     values, error = [], math.inf
     while len(values) < 100 or error >= d:
@@ -103,6 +121,7 @@ RIGHT = {
 }
 
 WRONG = {
+    "three-targets": [((2304, 8851, 17_702), "runs doubled"), ((2304, 9216, 36_864), "2 for 1.96")],
     "more-runs-for-std-error": [(907, "total for more")],
     "more-runs-for-99": [(7491, "total for more")],
     "stop-at-std-error": [
@@ -114,5 +133,16 @@ WRONG = {
         (lambda draw, d: keeping_all(draw, lambda x: x.std(ddof=1) < d), "S for standard error"),
         (lambda draw, d: keeping_all(draw, lambda x: x.std(ddof=1) / len(x) < d), "always 100"),
         (never_updates, "never stops"),
+        (lambda draw, d: keeping_all(draw, below(d), least=70_000), "never stops"),
+        (lambda draw, d: looks_after_each_block(draw, d, 10), "tested in batches"),
+        (lambda draw, d: looks_after_each_block(draw, d, 1000), "tested in batches"),
     ],
+    "integral-to-std-error": [
+        (lambda draw, d: keeping_all(lambda: np.exp(draw() ** 2), below(d, ddof=0)), "divisor n"),
+    ],
+    "count-the-rises": [
+        (lambda values: rises_among(values, range(2, len(values))), "last value left out"),
+        (lambda values: rises_among(values, range(3, len(values) + 1)), "first step left out"),
+    ],
+    "escape-the-trap": [(forgets_the_root, "n under the root")],
 }

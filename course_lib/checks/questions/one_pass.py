@@ -1,6 +1,6 @@
 """Sheet 02: statistics in one pass."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -10,6 +10,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ...methods.arguments import Floats
+from ...methods.running import RunningStats
 from .. import Case, Choice, Function, Mistake, Number, Proof
 
 Summary = tuple[int, float, float]
@@ -68,12 +69,13 @@ def _sums_of_squares(values: Iterable[float]) -> tuple[float, float]:
     return data.mean(), ((data**2).sum() - len(data) * data.mean() ** 2) / (len(data) - 1)
 
 
-def _misweighted(values: Iterable[float], power: int) -> tuple[float, float]:
-    """Welford's update with the wrong power of (n − 1)/n, and the first value taken apart."""
+def _misweighted(values: Iterable[float], power: int, first: bool = False) -> tuple[float, float]:
+    """Welford's update with the wrong power of (n − 1)/n. `first` adds the first gap, from 0."""
     data = np.array(list(values))
     n = np.arange(2, len(data) + 1)
     gaps = data[1:] - data.cumsum()[:-1] / (n - 1)
-    return data.mean(), (((n - 1) / n) ** power * gaps**2).sum() / (len(data) - 1)
+    v = first * data[0] ** 2 + (((n - 1) / n) ** power * gaps**2).sum()
+    return data.mean(), v / (len(data) - 1)
 
 
 def _undivided(values: Iterable[float]) -> tuple[float, float]:
@@ -131,6 +133,13 @@ def _merge(
     return n, a[1] + gap * (b[0] / n if weighted else 1 / 2), v / (n - ddof)
 
 
+def _merge_but(a: Summary, b: Summary, variance: Callable[[int, float, float], float]) -> Summary:
+    """The right count and mean, with a variance made from n and the two parts of v."""
+    n, mean, whole = _merge(a, b)
+    within = _merge(a, b, between=False)[2]
+    return n, mean, variance(n, (n - 1) * within, (n - 1) * (whole - within))
+
+
 def _merge_cases(rng: Generator) -> Iterator[Case]:
     for sizes in [(3, 8), (40, 2), (20, 20)]:
         a = sizes[0], int(rng.integers(10, 15)), int(rng.integers(2, 6))
@@ -176,6 +185,11 @@ EXERCISES = [
                 "whole gap squared",
                 "The mean moves towards the new value, so v grows by less than the squared gap.",
                 partial(_by_hand, factor=1),
+            ),
+            Mistake(
+                "last v for v_2",
+                "That is v after all three values. What was it after the second?",
+                lambda p: (3 * np.var(p.trio), *_by_hand(p)[1:]),
             ),
             Mistake(
                 "divisor n − 1",
@@ -225,7 +239,7 @@ EXERCISES = [
             ),
             Mistake(
                 "old variance kept whole",
-                "The old S² must be scaled down, since its divisor grows by one.",
+                "The old S² has too much weight. What was its divisor, and what is the new one?",
                 partial(_one_more, old_weight=1),
             ),
             Mistake(
@@ -237,6 +251,16 @@ EXERCISES = [
                 "variance taken for v",
                 "You updated S² as if it were v. What was v divided by to make it?",
                 lambda p: _one_more(p, old_weight=1 / p.old_count),
+            ),
+            Mistake(
+                "divisor n",
+                "You divide v by the new count. S² has a divisor of one less.",
+                lambda p: np.multiply(_one_more(p), (1, p.old_count / (p.old_count + 1))),
+            ),
+            Mistake(
+                "not divided",
+                "That is v, the sum of squared deviations. One step remains.",
+                lambda p: np.multiply(_one_more(p), (1, p.old_count)),
             ),
         ],
     ),
@@ -283,7 +307,7 @@ EXERCISES = [
         rtol=1e-4,
         atol=1e-9,
         points=2,
-        lesson="It reads the values once, and a large offset does it no harm.",
+        lesson="A large offset does it no harm. If it stores no values, it has no size limit.",
         hints=[
             "Keep three numbers: the count, the mean, and v, the sum of squared deviations.",
             "For each value, raise the count and find the gap from the *old* mean. Then update "
@@ -336,6 +360,12 @@ EXERCISES = [
                 "whole gap squared",
                 "You add the whole squared gap from the old mean. A factor is missing.",
                 partial(_misweighted, power=0),
+            ),
+            Mistake(
+                "whole gap squared",
+                "You add each whole squared gap, even the first, when one value has no spread. "
+                "A factor is missing.",
+                partial(_misweighted, power=0, first=True),
             ),
             Mistake(
                 "gap from the new mean",
@@ -392,6 +422,17 @@ EXERCISES = [
                 "Those standard deviations have divisor n − 1. Use n, which works from the first "
                 "value on.",
                 partial(_running, ddof=1),
+            ),
+            Mistake(
+                "divisor n − 1",
+                "If that comes from `.std()`: it divides by n − 1 unless you give it `ddof`, and "
+                "so cannot start from one value.",
+                lambda values: RunningStats().std(),
+            ),
+            Mistake(
+                "last value left out",
+                "You stop one short. `values[:n]` is the whole array only when n is its length.",
+                lambda values: _running(values[:-1]),
             ),
             Mistake(
                 "variance for sd",
@@ -515,6 +556,28 @@ EXERCISES = [
                 "divisor n",
                 "That would be right for divisor n. These variances have divisor n − 1.",
                 partial(_merge, ddof=0),
+            ),
+            Mistake(
+                "no spread between parts",
+                "That pools the spread within the parts. The whole also spreads *between* them.",
+                partial(_merge_but, variance=lambda n, within, between: within / (n - 2)),
+            ),
+            Mistake(
+                "not divided",
+                "That is v for all the runs together. What turns it into a variance?",
+                partial(_merge_but, variance=lambda n, within, between: within + between),
+            ),
+            Mistake(
+                "variance times n",
+                "You multiply each variance by its n to get v back. Was that its divisor?",
+                lambda a, b: _merge_but(
+                    a, b, lambda n, within, between: (a[0] * a[2] + b[0] * b[2] + between) / (n - 1)
+                ),
+            ),
+            Mistake(
+                "variance taken for v",
+                "The lesson's formula merges values of v, and you gave it variances.",
+                lambda a, b: _merge_but(a, b, lambda n, within, between: a[2] + b[2] + between),
             ),
         ],
     ),

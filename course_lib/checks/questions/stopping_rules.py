@@ -64,13 +64,31 @@ def _spread_out(values: Floats) -> Floats:
     return values
 
 
+def _borderline(values: Floats) -> float:
+    """A d between s/√n and S/√n at their lowest so far, so that the divisor decides the stop."""
+    return float(f"{0.999 * _std_errors(values[:160])[98:].min():.5g}")
+
+
+def _in_batches(draw: Draw, d: float, size: int) -> tuple[int, float]:
+    return _run(draw, lambda n, mean, sd: n % size == 0 and sd / math.sqrt(n) < d)
+
+
+def _from_pilot(draw: Draw, d: float) -> tuple[int, float]:
+    values = [draw() for _ in range(100)]
+    values += [draw() for _ in range(_more(values, d))]
+    return len(values), float(np.mean(values))
+
+
 def _std_error_cases(rng: Generator) -> Iterator[Case]:
     yield Case("normal draws and `d=0.15`", Draws(_spread_out(rng.normal(5, 2, SUPPLY))), 0.15)
     yield Case("skewed draws and `d=2`", Draws(_spread_out(rng.gamma(4, 15, SUPPLY))), 2.0)
-    # This d lies between s/√n and S/√n at their lowest so far, so the divisor decides the stop.
     values = _spread_out(rng.uniform(-3, 1, SUPPLY))
-    d = float(f"{0.999 * _std_errors(values[:160])[98:].min():.5g}")
+    d = _borderline(values)
     yield Case(f"uniform draws and `d={d}`", Draws(values), d)
+    # This stops at 127, a prime, so a rule that is tested in batches cannot hit it by luck.
+    yield Case(
+        "draws of 0 and 2 by turns, and `d=0.0893`", Draws(np.resize([0, 2], SUPPLY)), 0.0893
+    )
     yield Case("standard normal draws and an easy `d=3`", Draws(rng.normal(size=SUPPLY)), 3.0)
     yield Case("draws that are all 2.5, and `d=0.1`", Draws(np.full(SUPPLY, 2.5)), 0.1)
 
@@ -87,6 +105,9 @@ def _integral(
 def _integral_cases(rng: Generator) -> Iterator[Case]:
     for d in (0.04, 0.03, 0.5):
         yield Case(f"`d={d}`", Draws(np.append([0.01, 0.99], rng.random(2 * SUPPLY))), d)
+    uniforms = np.append([0.01, 0.99], rng.random(2 * SUPPLY))
+    d = _borderline(np.exp(uniforms**2))
+    yield Case(f"`d={d}`", Draws(uniforms), d)
 
 
 def _relative(
@@ -115,18 +136,28 @@ def _rises_of(values: Floats, scale: Callable[[Floats], Floats]) -> int:
 
 def _rises_cases(rng: Generator) -> Iterator[Case]:
     yield Case("the values 0, 2, 3.2, 9, 4", np.array([0, 2, 3.2, 9, 4]))
+    # One rises at its first step alone, and the other at its last.
+    yield Case("the values 1, 2, 9, 4", np.array([1.0, 2, 9, 4]))
+    yield Case("the values 1, 9, 4, 5, 30", np.array([1.0, 9, 4, 5, 30]))
     yield Case("200 normal values", rng.normal(size=200))
     yield Case("150 exponential values", rng.exponential(size=150))
 
 
 def _two_and_two(
-    draw: Draw, d: float, z: float = 1.96, hits: int = 2, runs: int = 4, least: int = 100
+    draw: Draw,
+    d: float,
+    z: float = 1.96,
+    hits: int = 2,
+    runs: int = 4,
+    least: int = 100,
+    under_root: int | None = None,
 ) -> tuple[int, int]:
     n = k = 0
     while True:
         n, k = n + 1, k + int(draw())
         share = (k + hits) / (n + runs)
-        if n >= least and z * math.sqrt(abs(share * (1 - share)) / (n + runs)) < d:
+        divisor = n + (runs if under_root is None else under_root)
+        if n >= least and z * math.sqrt(abs(share * (1 - share)) / divisor) < d:
             return n, k
 
 
@@ -176,6 +207,16 @@ EXERCISES = [
                 "width halved",
                 "A full width is *twice* the half-width, so is it harder or easier to keep small?",
                 partial(_three_rules, multiples=(1, Z, Z / 2)),
+            ),
+            Mistake(
+                "runs doubled",
+                "The full width needs half the error. Does that take only twice the runs?",
+                partial(_three_rules, multiples=(1, Z, np.sqrt(2) * Z)),
+            ),
+            Mistake(
+                "2 for 1.96",
+                "A multiple of 2 is too rough for three digits. Use 1.96.",
+                partial(_three_rules, multiples=(1, 2, 4)),
             ),
         ],
     ),
@@ -325,8 +366,9 @@ EXERCISES = [
             ),
             Mistake(
                 "never stops",
-                "It never stops, even when the draws do not vary at all. Is the standard error "
-                "worked out afresh inside the loop, and can the `return` be reached?",
+                "It does so even when the draws do not vary at all. Is the standard error worked "
+                "out afresh inside the loop, and can the `return` be reached? If you draw ahead, "
+                "take no more than 1,000 at a time.",
                 lambda draw, d: _run(draw, lambda n, mean, sd: False),
             ),
             Mistake(
@@ -350,10 +392,18 @@ EXERCISES = [
                 "That is where the *half-width* falls below d. This rule has no 1.96 in it.",
                 lambda draw, d: _to_std_error(draw, d / 1.96),
             ),
+            *[
+                Mistake(
+                    "tested in batches",
+                    f"You test only every {size:,} runs, and so pass the first n that would do.",
+                    partial(_in_batches, size=size),
+                )
+                for size in (10, 50, 100, 500, 1000)
+            ],
             Mistake(
-                "tested in batches",
-                "You test only every 100 runs, and so pass the first n that would do.",
-                lambda draw, d: _run(draw, lambda n, mean, sd: n % 100 == 0 and sd / n**0.5 < d),
+                "forecast from a pilot",
+                "You fix n from the S of the first 100 runs. Update S after every run instead.",
+                _from_pilot,
             ),
         ],
     ),
@@ -374,6 +424,18 @@ EXERCISES = [
                 "squared the exponential",
                 "That is the integral of (eˣ)². Square first, and take the exponential after.",
                 partial(_integral, score=lambda u: math.exp(u) ** 2),
+            ),
+            Mistake(
+                "square left out",
+                "That is the integral of eˣ. The square is missing.",
+                partial(_integral, score=math.exp),
+            ),
+            Mistake(
+                "divisor n",
+                "It stops a little early, because your S has divisor n. Use n − 1.",
+                lambda draw, d: _run(
+                    lambda: math.exp(draw() ** 2), lambda n, mean, sd: sd * math.sqrt(n - 1) / n < d
+                ),
             ),
             Mistake(
                 "two draws in a run",
@@ -404,7 +466,8 @@ EXERCISES = [
         truth="be",
         options={
             "a": "That is one standard error, which holds the truth about 68% of the time.",
-            "b": "That is 1.96 standard errors. Stopping on S costs very little at this n.",
+            "b": "That is two standard errors, close to the 1.96 that goes with 95%. Stopping on S "
+            "costs very little at this n.",
             "c": "One value far from the mean raises S by more than √n grows, and the standard "
             "error may go back above the target.",
             "d": "Each run moves the mean by its gap over n, so that test is passed long before "
@@ -484,6 +547,21 @@ EXERCISES = [
                 lambda values: len(values) - 2 - _rises(values),
             ),
             Mistake(
+                "last value left out",
+                "You stop one short. `values[:n]` is the whole array only when n is its length.",
+                lambda values: _rises(values[:-1]),
+            ),
+            Mistake(
+                "first step left out",
+                "You miss the first step, from n = 2 to n = 3.",
+                lambda values: _rises(values) - _rises(values[:3]),
+            ),
+            Mistake(
+                "started from one value",
+                "You count one too many. One value has no S, so n = 2 has nothing to rise from.",
+                lambda values: _rises(values) + 1,
+            ),
+            Mistake(
                 "never rises",
                 "σ/√n never rises, but S changes. Work it out afresh for each n.",
                 lambda values: 0,
@@ -514,6 +592,16 @@ EXERCISES = [
                 "hits but no misses",
                 "You add two hits but not the two misses, so a run of ones still traps it.",
                 partial(_two_and_two, runs=2),
+            ),
+            Mistake(
+                "n under the root",
+                "The share is right, but the pretended runs count under the root too.",
+                partial(_two_and_two, under_root=0),
+            ),
+            Mistake(
+                "share for hits",
+                "It stops at the right run. Return the number of hits, not their share.",
+                lambda draw, d: ((stop := _two_and_two(draw, d))[0], stop[1] / stop[0]),
             ),
             Mistake(
                 "standard error for half-width",
