@@ -56,8 +56,8 @@ def measure(exercise_id, trials, tries):
         passes = [v.passed for answer in right for v in verdicts(exercise, answer, tries)]
     results = [
         (mistake.name, verdict)
-        for mistake in exercise.mistakes
-        for verdict in verdicts(exercise, mistake.answer, tries)
+        for mistake, answer in exercise.wrong_answers()
+        for verdict in verdicts(exercise, answer, tries)
     ]
     return {
         "id": exercise_id,

@@ -119,7 +119,9 @@ class Number(Exercise):
         if 0 < truth < 1 and abs(value / 100 - truth) <= slack:
             return f"{subject} looks like a percentage. Give it as a fraction of 1.", "percentage"
         if abs(value - truth) <= 10 * slack:
-            precision = f"{self.within:g}" if self.within else f"{self.digits} significant digits"
+            precision = f"{self.digits} significant digits"
+            if self.within is not None:
+                precision = f"within {self.within:g}"
             return (
                 f"{subject} is close, but it must be right to {precision}. Did you round along "
                 "the way? If not, look again at each term of your formula.",

@@ -65,7 +65,7 @@ class RandomFunction(Exercise):
     does so for another convention that counts as right, such as z for t. `setting(rng)` makes the
     other arguments, afresh for each check. `features(*columns)` names, in the plural, the random
     quantities whose centre and spread are tested. A mistake's `answer` is called like the student's
-    function, so keep it fast; with `mistakes_take_size` it can also be called like `truth`.
+    function, so keep it fast; with `mistakes_take_size` it is called like `truth` instead.
     """
 
     truth: Callable[..., ArrayLike]
@@ -76,6 +76,22 @@ class RandomFunction(Exercise):
     features: Callable[..., Mapping[str, Floats]] = lambda results: {"results": results}
     calls: int = 400
     mistakes_take_size: bool = False
+
+    def wrong_answers(self) -> list[tuple[Mistake, Any]]:
+        if not self.mistakes_take_size:
+            return super().wrong_answers()
+        return [(mistake, self._one_at_a_time(mistake.answer)) for mistake in self.mistakes]
+
+    def _one_at_a_time(self, sampler: Callable[..., Any]) -> Callable[..., Any]:
+        """A student's kind of function, which draws one check's worth of results at once."""
+        stock: list[Any] = []
+
+        def answer(*arguments: Any) -> Any:
+            if not stock:
+                stock.extend(sampler(*arguments, self.calls))
+            return stock.pop()
+
+        return answer
 
     def _outputs(
         self, function: Callable[..., Any], setting: Sequence[Any], rng: np.random.Generator
