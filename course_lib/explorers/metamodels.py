@@ -150,7 +150,7 @@ def _read_selection(selection: Selection) -> str:
     return (
         f"The study keeps {kept[active].sum()} of the {active.sum()} active factors, and "
         f"{kept[~active].sum()} of the {np.sum(~active)} idle ones. The luckiest idle factor is "
-        f"kept in {selection.shares[~active].max():.0%} of resamples, and the faintest active one "
+        f"kept in {selection.shares[~active].max():.0%} of resamples, and the lowest active one "
         f"in {selection.shares[active].min():.0%}."
     )
 

@@ -1,4 +1,5 @@
 import math
+import operator
 import random
 
 import numpy as np
@@ -10,11 +11,11 @@ import course_lib as cl
 OLD, NEW = [52, 71, 44, 66, 58], [47, 51, 44, 49, 53, 46, 50, 45, 48, 52]
 
 
-def pooled_by_lists(x, y, statistic, picks, extra=1):
+def pooled_by_lists(x, y, statistic, picks, extra=1, hit=operator.ge):
     pool, hits = [*x, *y], extra
     for row in picks:
         values = [pool[i] for i in row]
-        hits += abs(statistic(values[: len(x)], values[len(x) :])) >= abs(statistic(x, y))
+        hits += hit(abs(statistic(values[: len(x)], values[len(x) :])), abs(statistic(x, y)))
     return hits / (len(picks) + extra)
 
 
@@ -42,6 +43,19 @@ def by_projection(samples, picks):
     return [spreads[0], np.mean(spreads >= spreads[0])]
 
 
+def spread_by_lists(samples, picks, hit=operator.ge, centre=None):
+    def spread(values):
+        total, middle = 0, centre or sum(values) / len(values)
+        for sample in samples:
+            part, values = values[: len(sample)], values[len(sample) :]
+            total += len(part) * (sum(part) / len(part) - middle) ** 2
+        return total
+
+    pool = [value for sample in samples for value in sample]
+    hits = sum(hit(spread([pool[i] for i in row]), spread(pool)) for row in picks)
+    return spread(pool), (hits + 1) / (len(picks) + 1)
+
+
 def profit(loaves, demand):
     return 5 * min(loaves, demand) - 3 * loaves
 
@@ -65,7 +79,7 @@ RIGHT = {
         cl.difference_interval(OLD, NEW),
     ],
     "pooled-test": [pooled_by_lists, pooled_by_rank],
-    "five-policies-test": [by_sums_of_squares, by_projection],
+    "five-policies-test": [by_sums_of_squares, by_projection, spread_by_lists],
     "bonferroni-price": [(28, 1.59), [math.comb(8, 2), stats.norm.isf(0.025 / 28) / 1.96]],
     "runs-saved-by-pairing": [(5670, 968), (5671, 969), [369 * 3.92**2, 63 * 3.92**2]],
     "bakery-common-numbers": [
@@ -80,8 +94,30 @@ RIGHT = {
 
 WRONG = {
     "p-from-the-pool": [(5 / 19, "data not counted"), (0.15, "one tail")],
-    "welch-difference": [(stats.ttest_ind(OLD, NEW).confidence_interval(), "pooled variance")],
-    "pooled-test": [(lambda *given: pooled_by_lists(*given, extra=0), "data not counted")],
+    "welch-difference": [
+        (stats.ttest_ind(OLD, NEW).confidence_interval(), "pooled variance"),
+        ((-3.94, 23.3), "degrees of freedom of one sample"),
+        (stats.ttest_ind(OLD, NEW, equal_var=False).confidence_interval(0.9), "5% in each tail"),
+    ],
+    "pooled-test": [
+        (lambda *given: pooled_by_lists(*given, extra=0), "data not counted"),
+        (lambda *given: pooled_by_lists(*given, hit=operator.gt), "ties not counted"),
+    ],
+    "five-policies-test": [
+        (lambda *given: spread_by_lists(*given, hit=operator.gt), "ties not counted"),
+        (
+            lambda samples, picks: spread_by_lists(
+                samples, picks, centre=np.hstack(samples).mean()
+            ),
+            "centre of the data kept",
+        ),
+    ],
+    "bonferroni-price": [((28, 1.77), "both one-sided")],
+    "runs-saved-by-pairing": [
+        ((5671, 851), "equal sds assumed"),
+        ((11342, 1938), "both systems counted"),
+        ((11340, 1936), "both systems counted"),
+    ],
     "bakery-common-numbers": [(bakery_apart, "independent streams")],
     "debug-pairing": [
         (lambda x, y: stats.ttest_rel(sorted(x), sorted(y)).confidence_interval(), "sorted")

@@ -66,6 +66,20 @@ def share_by_lstsq(design, y, rng):
     return np.mean(len(y) * b[1] ** 2 > 2 * squares / spare)
 
 
+def kept_by_formula(design, y, intercept=1, spare=1):
+    n, factors = design.shape
+    b = design.T @ y / n
+    variance = np.sum((y - intercept * y.mean() - design @ b) ** 2) / (n - factors - spare)
+    return n * b**2 > 2 * variance
+
+
+def share_with_one_s(design, y, rng):
+    x = np.c_[np.ones(len(y)), design]
+    b, squares, *_ = np.linalg.lstsq(x, y)
+    error = np.sqrt(squares[0] / (len(y) - x.shape[1]) / len(y))
+    return np.mean(abs(rng.normal(b[1], error, 40)) > math.sqrt(2) * error)
+
+
 RIGHT = {
     "coefficients-by-hand": [
         (5.625, -1.375, -3.625),
@@ -86,17 +100,36 @@ RIGHT = {
         cp_by_statsmodels,
         lambda x, y, keep: cl.mallows_cp(x, y, [f"x{j + 1}" for j in keep]),
     ],
-    "kept-by-cp": [kept_by_dropping, lambda design, y: ols(design, y).tvalues[1:] ** 2 > 2],
+    "kept-by-cp": [
+        kept_by_dropping,
+        kept_by_formula,
+        lambda design, y: ols(design, y).tvalues[1:] ** 2 > 2,
+    ],
     "selection-frequency": [share_by_screen, share_by_lstsq],
     "rain-coefficient": [(RAIN.params[1], RAIN.bse[1]), (1.06, 0.348)],
     "trusting-a-metamodel": ["bd", "D and B"],
 }
 
 WRONG = {
-    "coefficients-by-hand": [((11.25, -2.75, -7.25), "whole change")],
+    "coefficients-by-hand": [
+        ((11.25, -2.75, -7.25), "whole change"),
+        ((5.63, 1.38, 3.63), "signs dropped"),
+    ],
+    "odds-of-a-jam": [((0.332, 0.9), "coefficient for odds ratio")],
+    "whole-curve-multiple": [
+        (lambda f, c, e: np.percentile(np.max(abs(c - f) / e, axis=1), 95), "interpolated quantile")
+    ],
+    "selection-frequency": [(share_with_one_s, "the study's S reused")],
+    "rain-coefficient": [
+        ((1.06, 0.236), "wet runs alone"),
+        ((1.06, 0.492), "standard errors added"),
+    ],
     "debug-cp": [(lambda *given: cp_by_statsmodels(*given, "ess"), "regression sum of squares")],
     "kept-by-cp": [
-        (lambda design, y: ols(design, y).tvalues[1:] > math.sqrt(2), "no absolute value")
+        (lambda design, y: ols(design, y).tvalues[1:] > math.sqrt(2), "no absolute value"),
+        (lambda design, y: kept_by_formula(design, y, spare=0), "intercept not counted"),
+        (lambda design, y: kept_by_formula(design, y, intercept=0), "nothing kept"),
+        (lambda design, y: abs(ols(design, y).params[1:]) > math.sqrt(2), "coefficient for t"),
     ],
 }
 

@@ -33,11 +33,15 @@ def _vary_resamples(rng: Generator) -> dict[str, Any]:
 
 
 def _welch(
-    p: SimpleNamespace, degrees: float | None = None, std_error: float | None = None, ddof: int = 1
+    p: SimpleNamespace,
+    degrees: float | None = None,
+    std_error: float | None = None,
+    ddof: int = 1,
+    below: float = 0.975,
 ) -> tuple[float, float]:
     a, b = (np.var(runs, ddof=ddof) / len(runs) for runs in (p.old_layout, p.new_layout))
     welch = (a + b) ** 2 / (a**2 / (len(p.old_layout) - 1) + b**2 / (len(p.new_layout) - 1))
-    reach = special.stdtrit(degrees or welch, 0.975) * (std_error or np.sqrt(a + b))
+    reach = special.stdtrit(degrees or welch, below) * (std_error or np.sqrt(a + b))
     difference = np.mean(p.old_layout) - np.mean(p.new_layout)
     return difference - reach, difference + reach
 
@@ -61,11 +65,12 @@ def _pooled_p(
     extra: int = 1,
     cut: int | None = None,
     own_statistic: bool = True,
+    hit: Callable[[Any, Any], Any] = np.greater_equal,
 ) -> float:
     statistic = statistic if own_statistic else lambda x, y: x.mean() - y.mean()
     cut = cut or len(x)
     values = [statistic(row[:cut], row[cut:]) for row in np.concatenate([x, y])[picks]]
-    return (extra + np.sum(size(values) >= size(statistic(x, y)))) / (extra + len(picks))
+    return (extra + np.sum(hit(size(values), size(statistic(x, y))))) / (extra + len(picks))
 
 
 def _pooled_cases(rng: Generator) -> Iterator[Case]:
@@ -83,6 +88,10 @@ def _pooled_cases(rng: Generator) -> Iterator[Case]:
     )
     yield case("the sds of 12 runs and 9", centred(12, 1.5), centred(9), np.std)
     yield case("two samples far apart", centred(20) + 50, centred(20), np.mean)
+    # Medians of whole numbers are exact, so that no tie is lost to rounding.
+    tied = case("the medians of whole numbers", rng.permutation(7) + 2.0, np.arange(5.0), np.median)
+    tied.arguments[-1][0] = np.arange(12)  # the data themselves, so one tie is certain
+    yield tied
 
 
 def _five_policies(
@@ -90,12 +99,13 @@ def _five_policies(
     picks: Any,
     statistic: Callable[..., Any] = spread_of_means,
     extra: int = 1,
-    sign: int = 1,
+    hit: Callable[[Any, Any], Any] = np.greater_equal,
+    equal_parts: bool = False,
 ) -> tuple[float, float]:
-    cuts = np.cumsum([len(sample) for sample in samples])[:-1]
+    cuts = len(samples) if equal_parts else np.cumsum([len(sample) for sample in samples])[:-1]
     observed = statistic(*samples)
-    values = statistic(*np.split(np.concatenate(samples)[picks], cuts, axis=1))
-    return observed, (extra + np.sum(sign * values >= sign * observed)) / (extra + len(picks))
+    values = statistic(*np.array_split(np.concatenate(samples)[picks], cuts, axis=1))
+    return observed, (extra + np.sum(hit(values, observed))) / (extra + len(picks))
 
 
 def _spread(*samples: Floats, weighted: bool = True, pooled: bool = True) -> Floats:
@@ -103,6 +113,15 @@ def _spread(*samples: Floats, weighted: bool = True, pooled: bool = True) -> Flo
     centre = np.concatenate(samples, -1).mean(axis=-1) if pooled else np.mean(means, axis=0)
     weights = [sample.shape[-1] if weighted else 1 for sample in samples]
     return np.sum([n * (mean - centre) ** 2 for n, mean in zip(weights, means)], axis=0)
+
+
+def _about_the_old_centre(samples: Sequence[Floats], picks: Any) -> tuple[float, float]:
+    centre = np.concatenate(samples).mean()
+
+    def spread(*parts: Floats) -> Any:
+        return sum(part.shape[-1] * (part.mean(axis=-1) - centre) ** 2 for part in parts)
+
+    return _five_policies(samples, picks, spread)
 
 
 def _policy_cases(rng: Generator) -> Iterator[Case]:
@@ -116,6 +135,11 @@ def _policy_cases(rng: Generator) -> Iterator[Case]:
     ]:
         total = sum(map(len, samples))
         yield Case(label, samples, rng.integers(total, size=(199, total)))
+    # Whole numbers in 2s and 4s have exact means, so that no tie is lost to rounding.
+    costs, picks = np.array([0.0, 2, 8, 10, 15, 16, 17, 20]), rng.integers(8, size=(39, 8))
+    picks[:10] = np.arange(8)  # ties, but only if they are cut in the right places
+    picks[10] = 0  # no spread about its own mean, and a great deal about the data's
+    yield Case("2, 2 and 4 whole numbers", np.split(costs + rng.integers(90, 110), [2, 4]), picks)
 
 
 def _bonferroni(p: SimpleNamespace, pairs: int | None = None, tails: int = 2) -> tuple[int, float]:
@@ -137,6 +161,11 @@ def _extra_loaves(
     demand = rng.uniform(0, 100, shape)
     other = demand if common else rng.uniform(0, 100, shape)
     return np.mean(5 * np.minimum(demand, 60) - 180 - (5 * np.minimum(other, 50) - 150), axis=-1)
+
+
+def _waste_is_free(rng: Generator) -> float:
+    demand = rng.uniform(0, 100, DAYS)
+    return float(np.mean(2 * np.minimum(demand, 60) - 2 * np.minimum(demand, 50)))
 
 
 def _paired(x: Floats, y: Floats, copies: int = 1) -> tuple[float, float]:
@@ -267,6 +296,17 @@ EXERCISES = [
                 lambda p: _welch(p, len(p.old_layout) + len(p.new_layout) - 2),
             ),
             Mistake(
+                "degrees of freedom of one sample",
+                "Your standard error is right. Welch's degrees of freedom are a little above the "
+                "smaller sample's, and need not be whole.",
+                lambda p: _welch(p, len(p.old_layout) - 1),
+            ),
+            Mistake(
+                "5% in each tail",
+                "That leaves 5% in each tail, which makes a 90% interval.",
+                lambda p: _welch(p, below=0.95),
+            ),
+            Mistake(
                 "z for t",
                 "With so few runs the multiple must come from t.",
                 lambda p: _welch(p, 1e9),
@@ -305,6 +345,16 @@ EXERCISES = [
                 "data not counted",
                 "It returns the plain share of hits, which can be 0. Count the data as a draw too.",
                 partial(_pooled_p, extra=0),
+            ),
+            Mistake(
+                "ties not counted",
+                "A resample that is exactly as far from 0 as the data is a hit too.",
+                partial(_pooled_p, hit=np.greater),
+            ),
+            Mistake(
+                "observed sign kept",
+                "The observed statistic can be negative too. Take its distance from 0 as well.",
+                lambda x, y, f, picks: _pooled_p(x, y, f, picks) if f(x, y) > 0 else 1,
             ),
             Mistake(
                 "cut in half",
@@ -351,9 +401,24 @@ EXERCISES = [
                 partial(_five_policies, extra=0),
             ),
             Mistake(
+                "centre of the data kept",
+                "T is right. But each resample is a new study, with its own mean of all the runs.",
+                _about_the_old_centre,
+            ),
+            Mistake(
+                "equal parts",
+                "T is right. But it cuts each resample evenly, and the samples differ in length.",
+                partial(_five_policies, equal_parts=True),
+            ),
+            Mistake(
+                "ties not counted",
+                "T is right. But a resample whose T equals that of the data is a hit too.",
+                partial(_five_policies, hit=np.greater),
+            ),
+            Mistake(
                 "wrong tail",
                 "T is right. Is it small values of T that speak against the null, or large ones?",
-                partial(_five_policies, sign=-1),
+                partial(_five_policies, hit=np.less_equal),
             ),
         ],
     ),
@@ -389,6 +454,15 @@ EXERCISES = [
                 lambda p: _bonferroni(p, tails=1),
             ),
             Mistake(
+                "both one-sided",
+                "Both of your z values leave the whole chance of a miss in one tail.",
+                lambda p: (
+                    _bonferroni(p)[0],
+                    special.ndtri((1 - p.joint_level) / _bonferroni(p)[0])
+                    / special.ndtri(1 - p.joint_level),
+                ),
+            ),
+            Mistake(
                 "multiple for factor",
                 "That is the new z itself. How many times the old one is it?",
                 lambda p: _bonferroni(p) * np.array([1, critical_value(p.joint_level)]),
@@ -419,6 +493,11 @@ EXERCISES = [
                 lambda p: _runs_saved(p, covariances=1),
             ),
             Mistake(
+                "equal sds assumed",
+                "The factor 1 − ρ holds only when the two sds are equal. Use the full formula.",
+                lambda p: _runs_saved(p)[0] * np.array([1, 1 - p.correlation]),
+            ),
+            Mistake(
                 "covariance added",
                 "That is for the sum X + Y. In a difference, shared luck cancels.",
                 lambda p: _runs_saved(p, covariances=-2),
@@ -431,7 +510,7 @@ EXERCISES = [
             Mistake(
                 "both systems counted",
                 "That is the total for both systems. Give the runs of each.",
-                lambda p: 2 * np.array(_runs_saved(p)),
+                lambda p: 2 * np.array(_runs_saved(p)) + 1,  # each may have been rounded up
             ),
         ],
     ),
@@ -458,6 +537,11 @@ EXERCISES = [
                 "one demand for all days",
                 "They vary like a single day. Each day needs a new demand, shared by the plans.",
                 partial(_extra_loaves, days=1),
+            ),
+            Mistake(
+                "unsold loaves free",
+                "It charges only for the loaves that are sold. The baker pays for the others too.",
+                _waste_is_free,
             ),
             Mistake(
                 "50 less 60",

@@ -36,6 +36,12 @@ def _log_likelihood(
     return float(terms.sum())
 
 
+def _log_of_densities(parameters: Floats, x: Floats, y: Floats) -> float:
+    a, b, c, d = parameters
+    with np.errstate(divide="ignore"):
+        return float(np.log(stats.norm.pdf(y, a * np.exp(b * x), c * x**d)).sum())
+
+
 def _likelihood_cases(rng: Generator) -> Iterator[Case]:
     for label, n, parameters in [
         ("20 runs", 20, (2.0, 0.3, 1.5, 1.2)),
@@ -110,7 +116,8 @@ def _study_with(t_values: Any, runs: int, rng: Generator) -> tuple[Floats, Float
 
 
 def _screening_cases(rng: Generator) -> Iterator[Case]:
-    telling = [5.0, -4.0, 1.7, 1.3, 1.1, -0.4, -1.45]  # on both sides of every usual threshold
+    # Each usual mistake moves the threshold past a different set of these.
+    telling = [30.0, -5.0, 1.98, 1.39, 1.1, -0.4, -1.45]
     for runs, more in [(16, 0), (32, 8), (128, 85)]:
         t_values = rng.permutation([*telling, *rng.normal(size=more)])
         yield Case(f"{len(t_values)} factors in {runs} runs", *_study_with(t_values, runs, rng))
@@ -130,12 +137,14 @@ def _share_simulated(
     centre: str = "fit",
     shrunk: bool = False,
     size: Callable[..., Any] = np.abs,
+    own_sd: bool = True,
 ) -> float:
     runs, factors = design.shape
     fitted = y.mean() + design @ (y @ design / runs)
     sd = np.sqrt(np.sum((y - fitted) ** 2) / (runs if shrunk else runs - factors - 1))
     outputs = rng.normal({"fit": fitted, "y": y, "mean": y.mean()}[centre], sd, (REPEATS, runs))
-    return float(np.mean(size(_t_values(design, outputs)[:, 0]) > CP_THRESHOLD))
+    t = _t_values(design, outputs)[:, 0] if own_sd else outputs @ design[:, 0] / np.sqrt(runs) / sd
+    return float(np.mean(size(t) > CP_THRESHOLD))
 
 
 def _rain(p: SimpleNamespace, odds: bool = True) -> tuple[float, float]:
@@ -144,6 +153,10 @@ def _rain(p: SimpleNamespace, odds: bool = True) -> tuple[float, float]:
         dry, wet = dry - late_dry, wet - late_wet
     ratio = (late_wet / wet) / (late_dry / dry)
     return np.log(ratio), np.sqrt(1 / late_dry + 1 / dry + 1 / late_wet + 1 / wet)
+
+
+def _group_errors(p: SimpleNamespace) -> list[float]:
+    return [np.sqrt(1 / late + 1 / (runs - late)) for late, runs in (p.dry_days, p.wet_days)]
 
 
 EXERCISES = [
@@ -174,6 +187,11 @@ EXERCISES = [
                 lambda p: _coefficients(p, 1),
             ),
             Mistake(
+                "signs dropped",
+                "The sizes are right. But a factor that lowers the output has a minus sign.",
+                lambda p: np.abs(_coefficients(p)),
+            ),
+            Mistake(
                 "low less high",
                 "Every sign is turned round. A run counts as positive where the factor is at +1.",
                 lambda p: -_coefficients(p),
@@ -193,7 +211,8 @@ EXERCISES = [
         truth=_jam,
         lesson="Effects add in the log odds, and multiply the odds.",
         hints=[
-            "Add up the log odds for a night run on an old machine, then undo the logit.",
+            "Add up the log odds for a night run on an old machine. Turn them into odds, and "
+            "the odds into a probability.",
             "If the log odds rise by b, by what factor do the odds rise?",
         ],
         mistakes=[
@@ -211,6 +230,11 @@ EXERCISES = [
                 "intercept left out",
                 "The coefficients are changes from the baseline. Where is the baseline itself?",
                 lambda p: _jam(p, lambda log_odds: special.expit(log_odds - p.intercept)),
+            ),
+            Mistake(
+                "coefficient for odds ratio",
+                "That is what night adds to the *log* odds. What does it do to the odds?",
+                lambda p: (_jam(p)[0], p.night),
             ),
             Mistake(
                 "ratio of probabilities",
@@ -247,6 +271,17 @@ EXERCISES = [
                 partial(_log_likelihood, half=1),
             ),
             Mistake(
+                "density before log",
+                "Far out in the tail the density rounds to 0 before you take its log. Work with "
+                "the log of the density from the start.",
+                _log_of_densities,
+            ),
+            Mistake(
+                "mean for sum",
+                "That is the mean of the terms. Densities multiply, so their logs add.",
+                lambda theta, x, y: _log_likelihood(theta, x, y) / len(y),
+            ),
+            Mistake(
                 "negated",
                 "That is what you would hand to a minimiser. Return the log-likelihood itself.",
                 lambda *given: -_log_likelihood(*given),
@@ -276,7 +311,9 @@ EXERCISES = [
         },
         parts=("mean", "half-width"),
         truth=_delta,
-        lesson="The errors in a and b partly cancel, so the curve is better known than either.",
+        also=[partial(_delta, z=1.96)],
+        lesson="The errors in a and b partly cancel, so the band is narrower than their variances "
+        "alone would make it.",
         hints=[
             "Differentiate au/(1 − bu) with respect to a, and with respect to b.",
             "With those slopes g and h, the variance is g²·var_a + 2gh·cov_ab + h²·var_b.",
@@ -291,6 +328,11 @@ EXERCISES = [
                 "covariance once",
                 "The covariance stands in two places in the matrix V.",
                 lambda p: _delta(p, crosses=1),
+            ),
+            Mistake(
+                "cross term's sign",
+                "Your cross term has the wrong sign. Does the mean rise or fall as b grows?",
+                lambda p: _delta(p, crosses=-2),
             ),
             Mistake(
                 "no multiple",
@@ -316,8 +358,8 @@ EXERCISES = [
         "one point's.",
         hints=[
             "`(curves - fitted) / errors` is a table of t values, with a row for each refit.",
-            "Reduce each row to its largest absolute value, and sort those. The 190th smallest "
-            "is at index 189.",
+            "Reduce each row to its largest absolute value, and sort those. Work out the rank from "
+            "the number of rows, and remember that Python counts from 0.",
         ],
         mistakes=[
             Mistake(
@@ -337,6 +379,18 @@ EXERCISES = [
                 "not studentised",
                 "That is a distance in the output's units. Count it in standard errors.",
                 lambda fitted, curves, errors: _multiple(fitted, curves, 1 + 0 * errors),
+            ),
+            Mistake(
+                "one standard error for all",
+                "It divides every refit by the same spread. Each has its own row of `errors`.",
+                lambda fitted, curves, errors: _multiple(fitted, curves, curves.std(0, ddof=1)),
+            ),
+            Mistake(
+                "interpolated quantile",
+                "`np.quantile` goes between two values, but the task names one by its rank.",
+                lambda fitted, curves, errors: np.quantile(
+                    np.abs((curves - fitted) / errors).max(axis=1), 0.95
+                ),
             ),
             Mistake(
                 "rank off by one",
@@ -369,6 +423,12 @@ EXERCISES = [
                 "intercept not counted",
                 "The sum of squares is mended. But p counts every coefficient that is fitted.",
                 partial(_cp, extra=0),
+            ),
+            Mistake(
+                "the small model's variance",
+                "It takes S² from the model that is being scored, so the first term says nothing "
+                "about the fit. That line was sound.",
+                lambda x, y, keep: len(keep) + 1,
             ),
             Mistake(
                 "both faults",
@@ -410,6 +470,36 @@ EXERCISES = [
                 lambda design, y: np.abs(_t_values(design, y)) > 2,
             ),
             Mistake(
+                "a 5% test",
+                "That is the threshold of a 5% test. Cp is not a test, and has its own.",
+                lambda design, y: np.abs(_t_values(design, y)) > Z,
+            ),
+            Mistake(
+                "intercept not counted",
+                "Your S is a little too small. The intercept uses up a degree of freedom too.",
+                lambda design, y: (
+                    np.abs(_t_values(design, y, len(y) - design.shape[1])) > CP_THRESHOLD
+                ),
+            ),
+            Mistake(
+                "sd of the outputs",
+                "Your S is the sd of the outputs, effects and all. It should measure only noise.",
+                lambda design, y: (
+                    np.abs(y @ design) / np.sqrt(len(y)) / y.std(ddof=1) > CP_THRESHOLD
+                ),
+            ),
+            Mistake(
+                "coefficient for t",
+                "It compares the coefficients themselves with √2. Count them in standard errors.",
+                lambda design, y: np.abs(y @ design) / len(y) > CP_THRESHOLD,
+            ),
+            Mistake(
+                "nothing kept",
+                "It keeps no factor, however strong. If your S is huge, did you leave the "
+                "intercept out of the fitted values?",
+                lambda design, y: np.zeros(design.shape[1]),
+            ),
+            Mistake(
                 "divisor n − 1",
                 "Your S is too small. Each fitted coefficient uses up a degree of freedom.",
                 lambda design, y: np.abs(_t_values(design, y, len(y) - 1)) > CP_THRESHOLD,
@@ -425,13 +515,14 @@ EXERCISES = [
         id="selection-frequency",
         title="How firm is the choice?",
         arguments=("design", "y", "rng"),
-        setting=lambda rng: _study_with([-2.0, *rng.normal(0, 2, 10)], 16, rng),
+        # With few spare runs S varies enough to show whether each resample has its own.
+        setting=lambda rng: _study_with([-1.3, *rng.normal(0, 2, 12)], 16, rng),
         truth=_share_kept,
         features=lambda shares: {"shares": shares},
         calls=100,
         points=2,
-        lesson="The first factor has t = −2 here, and is still dropped in over a quarter of "
-        "resamples.",
+        lesson="The first factor has t = −1.3 here, so the study drops it. Yet about half the "
+        "resamples keep it: that choice was a toss-up.",
         hints=[
             "Fit once, for the fitted values and S. Each resample is `rng.normal(fitted, S)`.",
             "Treat each resample as a new study: find its own coefficients, S and t.",
@@ -444,8 +535,14 @@ EXERCISES = [
             ),
             Mistake(
                 "noise added to y",
-                "That fits new noise added to `y`, which has noise of its own already.",
+                "Either the new noise went on to `y`, which has noise of its own already, or your "
+                "threshold for |t| is too high.",
                 partial(_share_simulated, centre="y"),
+            ),
+            Mistake(
+                "the study's S reused",
+                "That is what the study's own S gives. Each resample must estimate S afresh.",
+                partial(_share_simulated, own_sd=False),
             ),
             Mistake(
                 "effects left out",
@@ -469,7 +566,8 @@ EXERCISES = [
         },
         parts=("coefficient", "standard error"),
         truth=_rain,
-        lesson="The error is set by the rarest of the four counts, not by the number of runs.",
+        lesson="The variance is also the sum of 1/count over the four counts, late and not, so the "
+        "rarest outcome weighs most.",
         hints=[
             "The coefficient is the log odds in the wet less the log odds in the dry.",
             "One group's log odds has variance 1/(n·p·(1 − p)), and the groups are independent.",
@@ -479,6 +577,16 @@ EXERCISES = [
                 "shares for odds",
                 "You divided the late runs by all the runs. Odds divide them by the others.",
                 lambda p: _rain(p, odds=False),
+            ),
+            Mistake(
+                "wet runs alone",
+                "That is the error of the wet log odds alone. The baseline was estimated too.",
+                lambda p: (_rain(p)[0], _group_errors(p)[1]),
+            ),
+            Mistake(
+                "standard errors added",
+                "For independent groups it is the variances that add, not the standard errors.",
+                lambda p: (_rain(p)[0], sum(_group_errors(p))),
             ),
             Mistake(
                 "odds ratio",
@@ -503,8 +611,7 @@ EXERCISES = [
             "trust.",
             "c": "The resamples come from the fitted model, luck included. An idle factor with a "
             "large t is kept in nearly all of them.",
-            "d": "An idle factor passes |t| > √2 about one time in six, whatever the number of "
-            "runs, and a sixth of 60 is 10.",
+            "d": "An idle factor passes |t| > √2 about one time in six, and a sixth of 60 is 10.",
             "e": "More runs shrink an idle factor's coefficient and its standard error alike, so "
             "its t is as large as before.",
         },
