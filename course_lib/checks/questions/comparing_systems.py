@@ -89,7 +89,7 @@ def _pooled_cases(rng: Generator) -> Iterator[Case]:
     yield case("the sds of 12 runs and 9", centred(12, 1.5), centred(9), np.std)
     yield case("two samples far apart", centred(20) + 50, centred(20), np.mean)
     # Medians of whole numbers are exact, so that no tie is lost to rounding.
-    tied = case("the medians of whole numbers", rng.permutation(7) + 2.0, np.arange(5.0), np.median)
+    tied = case("the medians of whole numbers", np.arange(2.0, 9), np.arange(5.0), np.median)
     tied.arguments[-1][0] = np.arange(12)  # the data themselves, so one tie is certain
     yield tied
 

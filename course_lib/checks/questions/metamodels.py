@@ -541,12 +541,13 @@ EXERCISES = [
             ),
             Mistake(
                 "the study's S reused",
-                "That is what the study's own S gives. Each resample must estimate S afresh.",
+                "That is what reusing the first S gives. Each resample must estimate S afresh.",
                 partial(_share_simulated, own_sd=False),
             ),
             Mistake(
                 "effects left out",
-                "That is how often an idle factor is kept. Add the noise to the fitted values.",
+                "That is about how often an idle factor is kept, so the effect has been lost. Add "
+                "noise of sd S, not S², to the fitted values.",
                 partial(_share_simulated, centre="mean"),
             ),
             Mistake(
