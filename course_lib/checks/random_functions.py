@@ -150,7 +150,8 @@ class RandomFunction(Exercise):
                 "wrong",
                 f"Your function gave the same result {self.calls - 1:,} times running, but a "
                 "simulation's result is random. Does it return a fixed value, or set a seed inside "
-                "itself? Draw from the `rng` that is passed in.",
+                "itself? Draw from the `rng` that is passed in. If you do, look for a step that "
+                "ignores the draws, or that has the same outcome whatever they are.",
                 "constant or reseeded",
             )
         return Verdict("wrong", f'{seen}For a nudge, run `cl.hint("{self.id}")`.')
