@@ -135,7 +135,8 @@ class Function(Exercise):
         if isinstance(outcome, _Failure):
             return outcome.story
         if len(outcome) != len(truth):
-            return f"returned {len(outcome):,} values where there should be {len(truth):,}. "
+            count = "one number" if len(outcome) == 1 else f"{len(outcome):,} numbers in all"
+            return f"returned {count}, where there should be {len(truth):,}. "
         if self.parts is not None and len(truth) > 1 and self._same(outcome[::-1], truth):
             return f"returned its results in the wrong order: it is `({', '.join(self.parts)})`. "
         i = int(np.isclose(outcome, truth, self.rtol, self.atol).argmin())

@@ -118,7 +118,7 @@ class Number(Exercise):
             return f"{subject} has the wrong sign.", "wrong sign"
         if 0 < truth < 1 and abs(value / 100 - truth) <= slack:
             return f"{subject} looks like a percentage. Give it as a fraction of 1.", "percentage"
-        if abs(value - truth) <= 10 * slack:
+        if abs(value - truth) <= min(10 * slack, max(2 * slack, 0.03 * abs(truth))):
             precision = f"{self.digits} significant digits"
             if self.within is not None:
                 precision = f"within {self.within:g}"
