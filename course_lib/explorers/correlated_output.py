@@ -134,7 +134,7 @@ warm_up = Explorer(
         Slider("backlog", "backlog (minutes)", [0, 20, 40, 60, 80], 60),
         Slider("deleted", "customers deleted", CUTS.tolist(), 200),
         Slider("runs", "runs in Welch's plot", [1, 5, 20, 100, RUNS], 20),
-        Slider("window", "window", [0, 10, 50, 200], 10),
+        Slider("window", "window (each side)", [0, 10, 50, 200], 10),
     ],
     compute=_warm_up,
     stage=_stage_warm_up,

@@ -38,18 +38,18 @@ def batch_means_with_196(series, batches):
     return means.mean() - 1.96 * stats.sem(means), means.mean() + 1.96 * stats.sem(means)
 
 
-def mser_by_sums(series):
+def mser_by_sums(series, first=0):
     def score(d):
         kept = list(series[d:])
         return (sum(x * x for x in kept) - sum(kept) ** 2 / len(kept)) / len(kept) ** 2
 
-    best = min(range(len(series) // 2 + 1), key=score)
+    best = min(range(first, len(series) // 2 + 1), key=score)
     return best, score(best)
 
 
-def doubling_by_pairs(series, limit):
+def doubling_by_pairs(series, limit, judged=float):
     m = 1
-    while acf(series, nlags=1)[1] > limit and len(series) >= 32:
+    while judged(acf(series, nlags=1)[1]) > limit and len(series) >= 32:
         series, m = (series[::2] + series[1::2]) / 2, 2 * m
     return m, acf(series, nlags=1)[1]
 
@@ -81,6 +81,8 @@ RIGHT = {
     "customers-needed": [
         20_000 * (np.ptp(t_limits(PILOT)) / 0.3) ** 2,
         math.ceil(2000 * statistics.variance(PILOT) * (2.2622 / 0.15) ** 2),
+        2000 * (2.26 * 0.83 / 0.15) ** 2,
+        320_000,
     ],
     "mser-cut": [mser_by_sums, lambda series: (cl.mser(series, 1), mser_curve(series, 1).min())],
     "doubling-batches": [doubling_by_pairs, doubling_from_a_table],
@@ -95,6 +97,10 @@ WRONG = {
     ],
     "debug-replications": [
         (lambda runs, cut: t_limits(np.concatenate([r[cut:] for r in runs])), "customers pooled"),
+        (lambda runs, cut: t_limits([run.mean() for run in runs[cut:]]), "runs deleted"),
     ],
     "worth-of-a-run": [((909, 0.0424), "as if independent")],
+    "customers-needed": [(2000 * np.var(PILOT) * (2.262 / 0.15) ** 2, "divisor k")],
+    "mser-cut": [(lambda series: mser_by_sums(series, first=1), "zero not tried")],
+    "doubling-batches": [(lambda x, limit: doubling_by_pairs(x, limit, abs), "size of r₁")],
 }

@@ -46,18 +46,31 @@ def mse_by_weights(totals, counts, picks):
     return replicates.var() + (replicates.mean() - ratio_of_sums(totals, counts)) ** 2
 
 
+def most_inside(arrivals, departures):
+    return max(np.sum((arrivals <= now) & (now < departures)) for now in arrivals)
+
+
 def little_by_counting(arrivals, departures, end):
     times = sorted([*arrivals, *departures, end])
     inside = cl.TimeAverage()
     for now, then in zip(times, times[1:]):
         inside.add(np.sum((arrivals <= now) & (now < departures)), then - now)
-    return inside.mean, len(arrivals) / (end - times[0]), np.mean(departures - arrivals)
+    rate, peak = len(arrivals) / (end - times[0]), most_inside(arrivals, departures)
+    return inside.mean, rate, np.mean(departures - arrivals), peak
 
 
 def little_by_the_law(arrivals, departures, end):
     rate = len(arrivals) / (end - min(arrivals))
     time_inside = statistics.fmean(departures) - statistics.fmean(arrivals)
-    return {"L": rate * time_inside, "rate": rate, "W": time_inside}
+    peak = most_inside(arrivals, departures)
+    return {"L": rate * time_inside, "rate": rate, "W": time_inside, "peak": peak}
+
+
+def little_without_sorting(arrivals, departures, end):
+    times = [*arrivals, *departures]
+    levels = np.cumsum([1] * len(arrivals) + [-1] * len(departures))
+    area, duration = levels[:-1] @ np.diff(times), end - arrivals[0]
+    return area / duration, len(arrivals) / duration, np.mean(departures - arrivals), max(levels)
 
 
 def jackknife_by_pseudovalues(totals, counts):
@@ -78,7 +91,7 @@ RIGHT = {
         ratio_by_the_delta_method,
         lambda totals, counts: ((r := cl.regenerative(totals, counts)).estimate, r.std_error),
     ],
-    "cycles-needed": [22_281, 22_300, 1.96**2 * 928 / 0.4**2],
+    "cycles-needed": [22_281, 22_000, 1.96**2 * 928 / 0.4**2, (1.96 * 30.5 / 0.4) ** 2],
     "debug-cycle-bootstrap": [
         mse_by_weights,
         lambda d, n, picks: statistics.fmean(
@@ -94,7 +107,13 @@ RIGHT = {
 }
 
 WRONG = {
-    "cycles-by-hand": [((5, 40 / 14), "unfinished cycle kept")],
+    "cycles-by-hand": [
+        ((5, 40 / 14), "unfinished cycle kept"),
+        ((5, 35 / 12), "first stretch kept"),
+        ((4, 35 / 12), "first stretch kept"),
+        ((4, 2.5), "close"),
+    ],
+    "cycles-needed": [(1.96**2 * 928 / 4 / 0.1**2, "customers for cycles")],
     "simulate-a-cycle": [(cycle_with_the_next_customer, "next cycle's customer counted")],
     "regenerative-ratio": [
         (lambda totals, counts: ratio_by_the_delta_method(totals, counts, ddof=0), "divisor k"),
@@ -102,6 +121,7 @@ WRONG = {
     ],
     "little-from-a-log": [
         (lambda a, d, end: little_by_the_law(a, d, max(d)), "last idle spell left out"),
+        (little_without_sorting, "events not sorted"),
     ],
 }
 

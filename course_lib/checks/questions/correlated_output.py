@@ -94,16 +94,18 @@ def _mser(
     series: Floats,
     score: Callable[[Floats, Floats], float] = lambda kept, series: kept.var() / len(kept),
     last: Callable[[int], int] = lambda n: n // 2,
+    first: int = 0,
 ) -> tuple[int, float]:
-    scores = [score(series[d:], series) for d in range(last(len(series)) + 1)]
-    return int(np.argmin(scores)), min(scores)
+    scores = [score(series[d:], series) for d in range(first, last(len(series)) + 1)]
+    return first + int(np.argmin(scores)), min(scores)
 
 
 def _mser_cases(rng: Generator) -> Iterator[Case]:
     fading = 20 * 0.85 ** np.arange(120) + rng.normal(size=120)
     yield Case("120 values that start high", fading)
     yield Case("200 waits after a backlog", _waits(rng, 200, backlog=25))
-    level = np.concatenate([[0], rng.normal(size=57), [0.5, 0.5001]])
+    # The first half is calm, so that the best cut is always 0.
+    level = np.concatenate([rng.normal(0, 0.1, 30), rng.normal(size=28), [0.5, 0.5001]])
     yield Case("60 values with no warm-up, of which the last two nearly agree", level)
     yield Case("41 values that never stop rising", np.arange(41) + rng.normal(0, 0.1, 41))
 
@@ -119,8 +121,9 @@ def _doubling(
     shorten: Callable[[Floats, int], Floats] = lambda x, m: x.reshape(-1, m).mean(axis=1),
     lag_one: Callable[[Floats], float] = _lag_one,
     m: int = 1,
+    judged: Callable[[float], float] = float,
 ) -> tuple[int, float]:
-    while lag_one(shorten(series, m)) > limit and len(series) // (2 * m) >= fewest:
+    while judged(lag_one(shorten(series, m))) > limit and len(series) // (2 * m) >= fewest:
         m *= 2
     return m, lag_one(shorten(series, m))
 
@@ -130,6 +133,8 @@ def _doubling_cases(rng: Generator) -> Iterator[Case]:
     yield Case("2,048 waits at a light load, with a limit of 0.1", _waits(rng, 2048, 0.5), 0.1)
     yield Case("512 independent values with a limit of 0.4", rng.normal(size=512), 0.4)
     yield Case("256 values that never stop rising", np.arange(256) + rng.normal(size=256), 0.3)
+    zigzag = np.tile([2, -2], 64) + rng.normal(size=128)
+    yield Case("128 values that zigzag, with a limit of 0.2", zigzag, 0.2)
 
 
 EXERCISES = [
@@ -169,6 +174,17 @@ EXERCISES = [
                 "time in the system",
                 "Those are times in the system. A wait ends when service *begins*.",
                 lambda gaps, services: lindley(gaps, services) + services,
+            ),
+            Mistake(
+                "wait not carried",
+                "You allow for the service of the customer before, but they may have had to wait "
+                "first.",
+                lambda gaps, services: np.append(0, np.maximum(0, services[:-1] - gaps[1:])),
+            ),
+            Mistake(
+                "busy at the start",
+                "The lesson's desk was busy until 3.0, but this server is free at the start.",
+                lambda gaps, services: lindley(np.append(0, gaps), np.append(3, services))[1:],
             ),
         ],
     ),
@@ -213,6 +229,11 @@ EXERCISES = [
                 "That is a covariance. What turns it into a number between −1 and 1?",
                 lambda p: np.var(p.queue_lengths) * np.array(_two_lags(p)),
             ),
+            Mistake(
+                "lags 0 and 1",
+                "Those are lags 0 and 1. At lag 0 a series is compared with itself.",
+                lambda p: [1.0, _two_lags(p)[0]],
+            ),
         ],
     ),
     Number(
@@ -253,6 +274,16 @@ EXERCISES = [
                 "as if independent",
                 "That standard error is σ/√n, which ignores the correlation.",
                 lambda p: _worth(p, _tau(p), power=0),
+            ),
+            Mistake(
+                "τ for the size",
+                "That is τ itself: how many of these values are worth *one* independent value.",
+                lambda p: (_tau(p), _worth(p, _tau(p))[1]),
+            ),
+            Mistake(
+                "variance for standard error",
+                "That is the variance of the mean. Is a square root missing?",
+                lambda p: np.array(_worth(p, _tau(p))) ** [1, 2],
             ),
         ],
     ),
@@ -297,6 +328,16 @@ EXERCISES = [
                 "divisor n",
                 "That is the mean of the variance with divisor n. S² divides by n − 1.",
                 lambda p: _mean_s2(p, _tau_n(p), ddof=0),
+            ),
+            Mistake(
+                "lag 0 in the sum",
+                "Your sum starts at lag 0, which the 1 in front of it has already counted.",
+                lambda p: _mean_s2(p, _tau_n(p) + 2),
+            ),
+            Mistake(
+                "σ for σ²",
+                "`true_sd` is σ, and the formula asks for the variance.",
+                lambda p: _mean_s2(p, _tau_n(p)) / p.true_sd,
             ),
         ],
     ),
@@ -403,6 +444,18 @@ EXERCISES = [
                     lambda means, series: _limits(means, critical_value(0.9, "t", len(means)))
                 ),
             ),
+            Mistake(
+                "19 degrees of freedom",
+                "The lesson's 19 degrees of freedom belong to its 20 batches. Here the number "
+                "varies.",
+                _batched(lambda means, series: _limits(means, critical_value(0.95, "t", 20))),
+            ),
+            Mistake(
+                "root of m",
+                "You divided by the root of the batch *size*. How many batch means are being "
+                "averaged?",
+                _batched(lambda means, series: _limits(means, n=len(series) // len(means))),
+            ),
         ],
     ),
     Function(
@@ -444,6 +497,21 @@ EXERCISES = [
                 "correlated. Average *along* each run.",
                 lambda runs, warm_up: _limits(runs[:, warm_up:].mean(axis=0)),
             ),
+            Mistake(
+                "runs deleted",
+                "`runs[warm_up:]` deletes whole runs. The warm-up is at the start of *each* row.",
+                lambda runs, warm_up: _limits(runs[warm_up:].mean(axis=1)),
+            ),
+            Mistake(
+                "divisor n",
+                "Both faults are gone, but the sd of your means has lost its `ddof=1`.",
+                lambda runs, warm_up: _limits(runs[:, warm_up:].mean(axis=1), ddof=0),
+            ),
+            Mistake(
+                "1.96 for t",
+                "Both faults are gone, but with so few means the multiple must still come from t.",
+                lambda runs, warm_up: _limits(runs[:, warm_up:].mean(axis=1), 1.96),
+            ),
         ],
     ),
     Choice(
@@ -483,6 +551,7 @@ EXERCISES = [
             "target_half_width": rng.choice([0.1, 0.12, 0.15, 0.2]),
         },
         truth=_pilot,
+        digits=2,
         lesson="Correlation changes the price of precision, but it still falls as 1/√n.",
         hints=[
             "First find the pilot's own half-width, from its batch means.",
@@ -509,6 +578,16 @@ EXERCISES = [
                 "extra customers",
                 "That is how many *more* are needed. Give the length of the whole run.",
                 lambda p: _pilot(p) - len(p.pilot_means) * p.pilot_batch_size,
+            ),
+            Mistake(
+                "one batch",
+                "That is the size of one batch of the longer run. The task asks for all of it.",
+                lambda p: _pilot(p) / len(p.pilot_means),
+            ),
+            Mistake(
+                "divisor k",
+                "The sd of your batch means divides by k. `np.std` does so unless given `ddof`.",
+                lambda p: _pilot(p) * (1 - 1 / len(p.pilot_means)),
             ),
         ],
     ),
@@ -557,6 +636,16 @@ EXERCISES = [
                 "half not tried",
                 "It never tries d = n // 2 itself. `range` stops one short.",
                 partial(_mser, last=lambda n: n // 2 - 1),
+            ),
+            Mistake(
+                "zero not tried",
+                "It never tries d = 0, though a run may have no warm-up at all.",
+                partial(_mser, first=1),
+            ),
+            Mistake(
+                "divided three times",
+                "Your score divides by n − d three times. `np.var` has already done so once.",
+                partial(_mser, score=lambda kept, series: kept.var() / len(kept) ** 2),
             ),
         ],
     ),
@@ -607,6 +696,24 @@ EXERCISES = [
                 "correlation of two slices",
                 "That is `np.corrcoef` of two slices. Use the lesson's r₁, with one mean for all.",
                 partial(_doubling, lag_one=lambda y: np.corrcoef(y[:-1], y[1:])[0, 1]),
+            ),
+            Mistake(
+                "size of r₁",
+                "It goes on doubling when r₁ is negative, but a negative r₁ is below the limit.",
+                partial(_doubling, judged=abs),
+            ),
+            Mistake(
+                "lag 0",
+                "Your r₁ is always 1. `cl.autocorrelation` starts at lag 0.",
+                partial(_doubling, lag_one=lambda y: 1.0),
+            ),
+            Mistake(
+                "number for size",
+                "That is the number of batches, and m is the size of each.",
+                lambda series, limit: (
+                    len(series) // (found := _doubling(series, limit))[0],
+                    found[1],
+                ),
             ),
         ],
     ),

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from ...methods.arguments import Floats
 from ...methods.cycles import Cycles, cut_into_cycles
-from ...methods.means import critical_value
 from ...models.queue import uniform_queue
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
 
@@ -37,6 +36,12 @@ def _with_unfinished(p: SimpleNamespace) -> tuple[int, float]:
     return _pooled(*cut_into_cycles(waits, waits == 0))
 
 
+def _with_first_stretch(p: SimpleNamespace) -> tuple[int, float]:
+    starts = np.equal(p.short_run, 0)
+    starts[0] = True
+    return _pooled(*cut_into_cycles(p.short_run, starts))
+
+
 def _many_cycles(rng: Generator, size: int) -> Floats:
     """`size` cycles of the help desk, one to a row, all simulated a customer at a time."""
     results = np.tile([0.0, 1.0], (size, 1))
@@ -56,6 +61,13 @@ def _one_cycle(rng: Generator, extra: int = 0, with_service: bool = False) -> tu
         total, count = total + wait + with_service * service, count + 1
         wait += service - rng.exponential(2)
     return total, count + extra
+
+
+def _without_carrying(rng: Generator) -> tuple[float, int]:
+    total, count = 0.0, 1
+    while (wait := 1 + rng.random() - rng.exponential(2)) > 0:
+        total, count = total + wait, count + 1
+    return total, count
 
 
 def _cycles(rng: Generator, k: int) -> tuple[Floats, Floats]:
@@ -89,16 +101,26 @@ def _s_z(totals: Floats, counts: Floats, ratio: float) -> float:
     return float(np.std(totals - ratio * counts, ddof=1))
 
 
+def _multiplied_out(
+    totals: Floats, counts: Floats, ratio: float, cross: int = -2, ddof: int = 1
+) -> float:
+    variances = totals.var(ddof=ddof) + ratio**2 * counts.var(ddof=ddof)
+    variance = variances + cross * ratio * np.cov(totals, counts)[0, 1]
+    return float(np.sqrt(variance)) if variance >= 0 else np.nan
+
+
 def _mean_of_ratios(totals: Floats, counts: Floats) -> tuple[float, float]:
     ratios = totals / counts
     return ratios.mean(), ratios.std(ddof=1) / np.sqrt(len(ratios))
 
 
-def _cycles_needed(p: SimpleNamespace, cross: int = -2, per_count: bool = True) -> float:
+def _cycles_needed(
+    p: SimpleNamespace, cross: int = -2, per_count: bool = True, power: int = 2
+) -> float:
     ratio = p.mean_total / p.mean_count
-    variance = p.var_total + cross * ratio * p.covariance + ratio**2 * p.var_count
+    variance = p.var_total + cross * ratio * p.covariance + ratio**power * p.var_count
     divisor = p.wanted_half_width * (p.mean_count if per_count else 1)
-    return float(critical_value(0.95) ** 2 * variance / divisor**2)
+    return float(1.96**2 * variance / divisor**2)
 
 
 def _bootstrap_cases(rng: Generator) -> Iterator[Case]:
@@ -127,17 +149,29 @@ def _little_cases(rng: Generator) -> Iterator[Case]:
         yield Case(f"{n} customer{'s' * (n > 1)} of the desk", run.arrivals, run.departures, end)
 
 
+def _steps(arrivals: Floats, departures: Floats) -> tuple[Floats, Floats]:
+    """The time of each event, in order, and the number in the system just after it."""
+    times = np.concatenate([arrivals, departures])
+    order = np.argsort(times)
+    return times[order], np.cumsum(np.where(order < len(arrivals), 1.0, -1.0))
+
+
 def _little(
     arrivals: Floats, departures: Floats, end: float, start: float | None = None
-) -> tuple[float, float, float]:
+) -> tuple[float, ...]:
     duration, inside = end - (arrivals[0] if start is None else start), departures - arrivals
-    return inside.sum() / duration, len(arrivals) / duration, inside.mean()
+    peak = _steps(arrivals, departures)[1].max()
+    return inside.sum() / duration, len(arrivals) / duration, inside.mean(), peak
 
 
-def _over_events(arrivals: Floats, departures: Floats, end: float) -> tuple[float, float, float]:
-    order = np.argsort(np.concatenate([arrivals, departures]))
-    levels = np.cumsum(np.where(order < len(arrivals), 1, -1))
-    return levels.mean(), *_little(arrivals, departures, end)[1:]
+def _over_events(arrivals: Floats, departures: Floats, end: float) -> tuple[float, ...]:
+    return _steps(arrivals, departures)[1].mean(), *_little(arrivals, departures, end)[1:]
+
+
+def _level_changed_first(arrivals: Floats, departures: Floats, end: float) -> tuple[float, ...]:
+    times, levels = _steps(arrivals, departures)
+    area = levels[1:] @ np.diff(times)
+    return area / (end - arrivals[0]), *_little(arrivals, departures, end)[1:]
 
 
 def _jackknife(
@@ -160,7 +194,7 @@ EXERCISES = [
     Number(
         id="cycles-by-hand",
         title="Cut a run by hand",
-        given={"short_run": [3, 0, 2, 5, 0, 0, 4, 7, 6, 2, 0, 1, 0, 5, 8]},
+        given={"short_run": [8, 0, 2, 5, 0, 0, 4, 7, 6, 2, 0, 1, 0, 5, 8]},
         vary=_short_run,
         parts=("cycles", "estimate"),
         truth=lambda p: _pooled(*_by_hand(p)),
@@ -197,6 +231,16 @@ EXERCISES = [
                 "whole run",
                 "That is the mean of the whole run, with the two ends that are no complete cycles.",
                 lambda p: (len(_by_hand(p).totals), np.mean(p.short_run)),
+            ),
+            Mistake(
+                "first stretch kept",
+                "You kept what comes before the first zero. Was that cycle seen to start?",
+                _with_first_stretch,
+            ),
+            Mistake(
+                "lone customers left out",
+                "A customer who comes and goes alone is a whole cycle, with a total of 0.",
+                lambda p: _pooled(*(column[_by_hand(p).counts > 1] for column in _by_hand(p))),
             ),
         ],
     ),
@@ -253,9 +297,15 @@ EXERCISES = [
             ),
             Mistake(
                 "mean for total",
-                "That looks like the cycle's mean wait. Return its total, so that cycles can be "
-                "added up.",
+                "Your total is the size of a single wait, such as the cycle's mean or its last. "
+                "Add up all of its waits.",
                 lambda rng: ((cycle := _one_cycle(rng))[0] / cycle[1], cycle[1]),
+            ),
+            Mistake(
+                "wait not carried",
+                "Your queue never builds up. The customer before may have had to wait, as well as "
+                "be served.",
+                _without_carrying,
             ),
         ],
     ),
@@ -303,7 +353,7 @@ EXERCISES = [
                 "covariance left out",
                 "You added the variances as if totals and counts were independent. They rise and "
                 "fall together.",
-                _ratio(lambda d, n, ratio: np.hypot(d.std(ddof=1), ratio * n.std(ddof=1))),
+                _ratio(partial(_multiplied_out, cross=0)),
             ),
             Mistake(
                 "mean count left out",
@@ -338,6 +388,31 @@ EXERCISES = [
                 "That is the estimate's variance. Is a square root missing?",
                 lambda d, n: np.array(_ratio(_s_z)(d, n)) ** [1, 2],
             ),
+            Mistake(
+                "mean of ratios, with residuals",
+                "Your estimate is the mean of the cycles' own means. Add up first, and divide "
+                "afterwards.",
+                lambda d, n: (
+                    np.mean(d / n),
+                    _s_z(d, n, np.mean(d / n)) / n.mean() / len(d) ** 0.5,
+                ),
+            ),
+            Mistake(
+                "mixed divisors",
+                "Your divisors differ: `np.cov` uses k − 1, but `np.var` uses k unless given "
+                "`ddof`.",
+                _ratio(partial(_multiplied_out, ddof=0)),
+            ),
+            Mistake(
+                "covariance added",
+                "Check the sign of the covariance term: the residual is a *difference*.",
+                _ratio(partial(_multiplied_out, cross=2)),
+            ),
+            Mistake(
+                "covariance once",
+                "Multiply out (D − θN)² again. How many cross terms are there?",
+                _ratio(partial(_multiplied_out, cross=-1)),
+            ),
         ],
     ),
     Number(
@@ -358,7 +433,7 @@ EXERCISES = [
             "wanted_half_width": rng.choice([0.05, 0.08, 0.1, 0.15]),
         },
         truth=_cycles_needed,
-        also=[lambda p: _cycles_needed(p) * (1.96 / critical_value(0.95)) ** 2],
+        digits=2,
         lesson="The covariance works in your favour: a total that is large because its cycle is "
         "long is not all error.",
         hints=[
@@ -388,8 +463,14 @@ EXERCISES = [
             ),
             Mistake(
                 "customers for cycles",
-                "That is how many customers it takes. The task asks for cycles.",
+                "That is too large by a factor of the mean count. Did you square it with the rest, "
+                "and give cycles rather than customers?",
                 lambda p: _cycles_needed(p) * p.mean_count,
+            ),
+            Mistake(
+                "ratio not squared",
+                "Multiply out (D − θN)² again. What stands in front of the variance of the counts?",
+                partial(_cycles_needed, power=1),
             ),
         ],
     ),
@@ -429,6 +510,12 @@ EXERCISES = [
                 "That is the root of the mean square error.",
                 lambda totals, counts, picks: _mse(totals, counts, picks) ** 0.5,
             ),
+            Mistake(
+                "variance with ddof=1",
+                "The pairs are kept now, but the second fault is not the divisor. Look at what the "
+                "errors are measured from.",
+                lambda d, n, picks: _mse(d, n, picks, own_mean=True) / (1 - 1 / len(picks)),
+            ),
         ],
     ),
     Proof(
@@ -445,7 +532,7 @@ EXERCISES = [
         id="little-from-a-log",
         title="Little's law, from a log",
         arguments=("arrivals", "departures", "end"),
-        parts=("L", "rate", "W"),
+        parts=("L", "rate", "W", "peak"),
         cases=_little_cases,
         truth=_little,
         points=2,
@@ -472,6 +559,19 @@ EXERCISES = [
                 "average over events",
                 "Your L counts each event once. A level that lasts longer should count for more.",
                 _over_events,
+            ),
+            Mistake(
+                "level changed first",
+                "You multiply each stretch of time by the level that comes *after* it.",
+                _level_changed_first,
+            ),
+            Mistake(
+                "events not sorted",
+                "Your peak has every customer inside at once. Are the events in order of time?",
+                lambda arrivals, departures, end: (
+                    *_little(arrivals, departures, end)[:3],
+                    len(arrivals),
+                ),
             ),
         ],
     ),
@@ -517,6 +617,11 @@ EXERCISES = [
                 "count left in",
                 "You take out each cycle's total, but leave its customers in.",
                 _jackknife(_corrected, counts_too=False),
+            ),
+            Mistake(
+                "not corrected",
+                "That is the plain ratio, with its bias still in it.",
+                _jackknife(lambda ratio, left_out, k: ratio),
             ),
         ],
     ),
