@@ -141,7 +141,7 @@ def test_customer_and_time_averages_from_the_same_cycles():
     np.testing.assert_allclose(time.totals, customers.totals, rtol=1e-9)
     assert queue.mean_time_in_system in regenerative(*customers, 0.999)
     assert queue.mean_number_in_system in regenerative(*time, 0.999)
-    assert queue.mean_cycle_customers / queue.arrival_rate in mean_interval(time.counts, 0.999)
+    assert 1 / (queue.idle_share * queue.arrival_rate) in mean_interval(time.counts, 0.999)
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,7 @@ def test_simulation_reaches_the_truths(queue):
     for values, truth in [
         (run.delays, queue.mean_delay),
         ((run.delays - queue.mean_delay) ** 2, queue.sd_delay**2),
-        (run.found_empty, 1 / queue.mean_cycle_customers),
+        (run.found_empty, queue.idle_share),
     ]:
         means = values[:, 500:].mean(axis=1)
         assert abs(means.mean() - truth) < 4 * means.std(ddof=1) / np.sqrt(200)

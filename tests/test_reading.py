@@ -188,7 +188,7 @@ def test_a_failed_first_run_is_not_taken_for_the_header_in_silence():
 def test_a_table_keeps_its_rows_in_line_and_says_what_it_skipped():
     content = b"Trial\n\nrun,policy,wait\n1,None,NA\n\n1.0,b,2\n18014398509481985,b,4\n"
     trial = read_table(memoryview(content), "trial.csv")
-    assert (trial.name, trial.rows, trial.numeric_names) == ("trial.csv", 3, ["run", "wait"])
+    assert (trial.name, trial.rows, trial.names) == ("trial.csv", 3, ["run", "policy", "wait"])
     assert trial.column("run").labels().tolist() == ["1", "1", "18014398509481985"]
     assert trial.column("policy").labels().tolist() == ["None", "b", "b"]
     np.testing.assert_equal(trial.column("wait").numbers(keep_missing=True), [np.nan, 2, 4])

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..methods.analysis import analyze_values
-from ..methods.arguments import Floats
+from ..methods.arguments import Floats, listed
 from ..methods.estimates import SEVERAL_RUNS
 from ..methods.findings import Analysis
-from ..methods.wording import listed
 from . import roles
 from .options import option
 from .plain import Labels

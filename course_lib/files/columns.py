@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..methods.arguments import Floats, listed
 from .cells import (
     Cell,
     as_text,
@@ -20,7 +20,6 @@ from .cells import (
 )
 from .options import Notes, ReadOptions, name_lines, option
 
-Floats = NDArray[np.float64]
 Lines = Sequence[int]
 EXACT = 2.0**53  # whole numbers beyond this are rounded, so two seeds could become one label
 
@@ -163,21 +162,16 @@ def find_column(names: Sequence[str], column: str | int) -> int:
             )
     if str(column).isdecimal() and 1 <= int(column) <= len(names):
         return int(column) - 1
-    raise ValueError(f"there is no column {column!r}; counted from 1, they are {listed(names)}")
+    raise ValueError(f"there is no column {column!r}; counted from 1, they are {listed(names, 30)}")
 
 
 def only_column(candidates: Sequence[str]) -> str:
     """The column to use when none was named."""
     if len(candidates) > 1:
         raise ValueError(
-            f"several columns hold numbers: {listed(candidates)}; choose one, such as "
+            f"several columns hold numbers: {listed(candidates, 30)}; choose one, such as "
             f"{option('column', candidates[-1])}, or pool them all with {option('flat')}"
         )
     if not candidates:
         raise ValueError("no column holds numbers")
     return candidates[0]
-
-
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - 30} more" if len(names) > 30 else ""
-    return ", ".join(map(repr, names[:30])) + more

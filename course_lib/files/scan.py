@@ -7,9 +7,10 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..methods.arguments import Floats
 from . import workbook
 from .cells import Cell, Row, as_text, is_number, tidy
-from .columns import EXACT, ColumnReader, Floats, find_column, only_column
+from .columns import EXACT, ColumnReader, find_column, only_column
 from .layout import Layout, find_layout, is_blank, is_comment
 from .options import ONE_COLUMN, WHITE_SPACE, Notes, ReadOptions
 from .plain import Labels, read_plain

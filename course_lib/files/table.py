@@ -12,8 +12,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ..methods.arguments import Floats
 from .cells import as_text
-from .columns import ColumnReader, Floats, find_column, only_column
+from .columns import ColumnReader, find_column, only_column
 from .options import ReadingWarning, ReadOptions
 from .plain import Labels
 from .scan import Part, Scan
@@ -34,10 +35,6 @@ class Column:
     problem: str | None  # why the column cannot be used as numbers
     notes: tuple[str, ...]
     _texts: dict[int, Labels] = field(repr=False)  # by the row at which each block starts
-
-    @property
-    def is_numeric(self) -> bool:
-        return self.problem is None
 
     def numbers(self, *, keep_missing: bool = False) -> Floats:
         """The numbers, or an error that names the first line which is none."""
@@ -75,10 +72,6 @@ class Table:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
-
-    @property
-    def numeric_names(self) -> list[str]:
-        return [column.name for column in self.columns[self.row_names :] if column.is_numeric]
 
     def column(self, column: str | int | None = None) -> Column:
         """A column by name, in any case, or by position from 1; else the only numeric one."""

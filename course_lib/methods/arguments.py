@@ -1,6 +1,6 @@
 """Checks on the arguments that the methods share, each failing with the cause in plain words."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -75,3 +75,13 @@ def as_option(value: Any, name: str, options: Collection[str]) -> str:
     if not isinstance(value, str) or value.lower() not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
     return value.lower()
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """The first few of some names, for a message.
+
+    >>> listed(["a", "b", "c"], most=2)
+    "'a', 'b' and 1 more"
+    """
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(repr, names[:most])) + more

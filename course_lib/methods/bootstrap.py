@@ -19,7 +19,7 @@ from .bootstrap_limits import (
     percentile_limits,
     tail_levels,
 )
-from .interval import Interval
+from .interval import Interval, with_warnings
 from .jackknife import leave_groups_out, leave_one_out
 from .statistic import Statistic, finite_only, tie_tolerance
 
@@ -216,4 +216,4 @@ class Bootstrap:
             f"and mean square error {self.mse:.3g} "
             f"({len(self.replicates):,} resamples, n = {self.n:,})."
         )
-        return "\n".join([sentence, *(f"Warning: {warning}" for warning in self.warnings)])
+        return with_warnings(sentence, self.warnings)

@@ -3,7 +3,6 @@
 If they do, the labels mean nothing, so every sample can be drawn afresh from the pooled data.
 """
 
-import inspect
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arguments import Floats, Seed, as_count, as_option, as_sample
+from .interval import with_warnings
+from .statistic import takes_axis
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 VALUES_AT_ONCE = 1_000_000
@@ -40,7 +41,7 @@ class Comparison:
             f"p = {self.p_value:.2g}: {self.hits:,} of {self.resamples:,} resamples from the "
             f"pooled data were at least as extreme as the statistic, {self.statistic:.4g}."
         )
-        return "\n".join([sentence, *(f"Warning: {warning}" for warning in self.warnings)])
+        return with_warnings(sentence, self.warnings)
 
 
 def difference_in_means(x: Floats, y: Floats, axis: int = -1) -> Floats:
@@ -192,7 +193,7 @@ def _evaluate(statistic: Callable[..., Any], samples: list[Floats]) -> Floats:
     if not callable(statistic):
         raise TypeError(f"statistic must be a function of the samples, not {statistic!r}")
     with np.errstate(divide="ignore", invalid="ignore"):
-        if "axis" in inspect.signature(statistic).parameters:
+        if takes_axis(statistic):
             values = np.asarray(statistic(*samples, axis=-1), dtype=float)
         else:
             values = np.array([statistic(*rows) for rows in zip(*samples)], dtype=float)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .arguments import Floats, as_confidence, as_sample
 from .interval import Interval
-from .means import critical_value, skew_warnings
+from .means import critical_value, sample_skewness, skew_warnings
 
 FEW_CYCLES = 30
 
@@ -81,7 +81,7 @@ def regenerative(totals: ArrayLike, counts: ArrayLike, confidence: float = 0.95)
     if scale <= 4 * np.spacing(np.abs(totals).max()):
         std_error, doubts = 0.0, [_same_ratio_warning(k)]
     else:
-        residuals /= scale  # so that they can be squared and cubed whatever their unit
+        residuals /= scale  # so that they can be squared whatever their unit
         std_error = scale * residuals.std(ddof=1) / (counts.mean() * math.sqrt(k))
         doubts = _doubts(residuals)
     half_width = critical_value(confidence, "t", k) * std_error
@@ -96,8 +96,7 @@ def _doubts(residuals: Floats) -> list[str]:
             f"With only {k} cycles the ratio is biased and its standard error is unreliable. "
             "Simulate more cycles."
         ]
-    squares = residuals**2
-    skewness = np.mean(squares * residuals) / np.mean(squares) ** 1.5
+    skewness = sample_skewness(residuals)
     if not skew_warnings(skewness, k):
         return []
     return [

@@ -12,8 +12,8 @@ from scipy import special
 
 from .arguments import Floats, as_confidence, as_option, as_sample
 from .comparison import as_systems
-from .interval import Interval
-from .means import mean_interval, skew_warnings
+from .interval import Interval, with_warnings
+from .means import mean_interval, sample_skewness, skew_warnings
 
 Pair: TypeAlias = tuple[Hashable, Hashable]
 
@@ -57,8 +57,7 @@ def _welch_interval(x: Floats, y: Floats, confidence: float) -> Interval:
                 "different value may be too rare to have turned up yet."
             )
         else:
-            scaled = (sample - sample.mean()) / np.ptp(sample)
-            doubts += skew_warnings(np.mean(scaled**3) / np.mean(scaled**2) ** 1.5, len(sample))
+            doubts += skew_warnings(sample_skewness(sample), len(sample))
     low, high = estimate - half_width, estimate + half_width
     n = len(x) + len(y)
     return Interval(estimate, low, high, confidence, n, "Welch", tuple(doubts[:1]), std_error)
@@ -106,7 +105,7 @@ class Differences(Mapping[Pair, Interval]):
             estimate, low, high = map(each.rounded, (each.estimate, *each))
             verdict = "" if 0 in each else "  differ"
             lines.append(f"{label:<{width}} {estimate:>9}  from {low:>8} to {high:>8}{verdict}")
-        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+        return with_warnings("\n".join(lines), self.warnings)
 
 
 def simultaneous_intervals(

@@ -12,6 +12,7 @@ from scipy import special
 
 from .arguments import Floats, as_sample
 from .bootstrap import as_plug_in
+from .interval import with_warnings
 from .statistic import Statistic, finite_only, tie_tolerance
 
 # Multisets times their length. This is enough for 12 different values, or many more with ties.
@@ -63,7 +64,7 @@ class ExactBootstrap:
             f"{self.estimate:.6g}, with standard error {self.std_error:.6g}, bias {bias:.6g} and "
             f"mean square error {self.mse:.6g} ({len(self.replicates):,} multisets, n = {self.n})."
         )
-        return "\n".join([sentence, *(f"Warning: {warning}" for warning in self.warnings)])
+        return with_warnings(sentence, self.warnings)
 
 
 def exact_bootstrap(

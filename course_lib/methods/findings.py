@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import wording
-from .arguments import Floats
+from .arguments import Floats, listed
 from .differences import Differences
 from .estimates import Estimate, size_needed
 from .interval import Interval
@@ -75,7 +75,7 @@ class Analysis:
             for doubt in interval.warnings:
                 names.setdefault(doubt, []).append(name)
         own = [
-            doubt if len(which) == len(self.estimates) else f"In {wording.listed(which)}: {doubt}"
+            doubt if len(which) == len(self.estimates) else f"In {listed(which)}: {doubt}"
             for doubt, which in names.items()
         ]
         return (*self.doubts, *own)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .arguments import Floats, Seed, as_confidence, as_count, as_option, as_sample
 from .families import Family, as_family
-from .interval import Interval
+from .interval import Interval, with_warnings
 from .likelihood import Band, Fit, FitError, Quantity, SearchError, maximum_likelihood
 
 KINDS = ("nonparametric", "parametric")
@@ -92,7 +92,7 @@ class FitBootstrap:
             f"A {self.kind} bootstrap of {', '.join(self.fit.names)}: "
             f"{len(self.parameters):,} of {self.resamples:,} resamples fitted."
         )
-        return "\n".join([sentence, *(f"Warning: {warning}" for warning in self.warnings)])
+        return with_warnings(sentence, self.warnings)
 
 
 def failure_warnings(failures: int, resamples: int) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from .arguments import Floats, Seed, as_confidence, as_count, as_option, as_sample
 from .families import Family
 from .fitting import FamilyFit, failure_warnings, fit
+from .interval import with_warnings
 from .likelihood import FitError
 
 SYMBOLS = {
@@ -128,7 +129,7 @@ class GoodnessOfFit:
             f"(n = {self.fit.n:,}). {self.hits:,} of {len(self.null_distribution):,} samples from "
             f"the model fitted as badly or worse: p = {self.p_value:.2g}."
         )
-        return "\n".join([sentence, *(f"Warning: {warning}" for warning in self.warnings)])
+        return with_warnings(sentence, self.warnings)
 
 
 def goodness_of_fit(

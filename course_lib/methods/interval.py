@@ -1,7 +1,7 @@
 """The one type that every interval in the course has."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,7 +71,12 @@ class Interval:
             f"{self.rounded(self.low)} and {self.rounded(self.high)} "
             f"({self.method}, n = {self.n:,})."
         )
-        return "\n".join([sentence, *(f"Warning: {warning}" for warning in self.warnings)])
+        return with_warnings(sentence, self.warnings)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
+
+
+def with_warnings(text: str, warnings: Iterable[str]) -> str:
+    """How a result shows itself: its text, then a line for each warning."""
+    return "\n".join([text, *(f"Warning: {warning}" for warning in warnings)])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .arguments import Floats
+from .interval import with_warnings
 from .statistic import Statistic
 
 
@@ -55,7 +56,7 @@ class Jackknife:
             f"{self.estimate:.6g}, with standard error {self.std_error:.3g} and bias "
             f"{self.bias:.3g}; corrected, {self.corrected:.6g} (jackknife, n = {self.n:,})."
         )
-        return "\n".join([sentence, *(f"Warning: {warning}" for warning in self.warnings)])
+        return with_warnings(sentence, self.warnings)
 
 
 def jackknife(data: Any, statistic: Callable[..., Any]) -> Jackknife:

@@ -23,7 +23,7 @@ from .arguments import Floats, as_confidence, as_sample
 from .batching import EQUAL_BATCHES, means_of_batches, std_error_of_batches
 from .correlation import autocorrelation
 from .interval import Interval
-from .means import critical_value, no_spread_warning
+from .means import critical_value, no_spread_warning, sample_skewness
 from .warm_up import mser
 
 BATCHES = 10
@@ -75,7 +75,7 @@ def steady_state(series: ArrayLike, confidence: float = 0.95) -> SteadyState:
         return SteadyState(mean, mean, mean, confidence, n, method, (doubt,), 0.0, warm_up)
 
     # An average of k independent values has 1/√k of their skewness.
-    skewness = _skewness(small) / math.sqrt(len(small))
+    skewness = sample_skewness(small) / math.sqrt(len(small))
     t = critical_value(confidence, "t", BATCHES)
     low = mean - std_error * max(0, skew_corrected(t, skewness))
     high = mean - std_error * min(0, skew_corrected(-t, skewness))
@@ -112,7 +112,7 @@ def skew_corrected(t: float, skewness: float) -> float:
 
 def _check_length(small: Floats, n: int, warm_up: int) -> tuple[tuple[str, ...], int | None]:
     """The warning and the length needed, if the small batches show the run to be too short."""
-    correlations, skewness = autocorrelation(small, LAGS)[1:], _skewness(small)
+    correlations, skewness = autocorrelation(small, LAGS)[1:], sample_skewness(small)
     r, summed = correlations[0], correlations.sum()
     faults = {}  # each with the factor by which the kept values must grow to cure it
     if n < SMALL_BATCHES:
@@ -138,8 +138,3 @@ def _check_length(small: Floats, n: int, warm_up: int) -> tuple[tuple[str, ...],
     if r > 0.9 or drifting:
         warning += " If longer runs say the same, there may be no steady state."
     return (warning,), needed
-
-
-def _skewness(values: Floats) -> float:
-    deviations = (values - values.mean()) / np.ptp(values)
-    return float(np.mean(deviations**3) / np.mean(deviations**2) ** 1.5)

@@ -60,6 +60,20 @@ def no_spread_warning(n: int) -> str:
     )
 
 
+def sample_skewness(values: Floats) -> float:
+    """The mean cubed deviation over the cubed sd, both with divisor n; 0 for equal values.
+
+    >>> round(sample_skewness(np.array([0, 0, 0, 1])), 3)
+    1.155
+    """
+    spread = np.ptp(values)
+    if spread == 0:
+        return 0.0
+    deviations = (values - values.mean()) / spread  # so that cubes are safe in any unit
+    squares = deviations**2
+    return float(np.mean(squares * deviations) / np.mean(squares) ** 1.5)
+
+
 def skew_warnings(skewness: float, n: int) -> list[str]:
     """Cochran's rule of thumb: the normal approximation wants n above 25 times skewness².
 
@@ -83,6 +97,5 @@ def _doubts(values: Floats, deviations: Floats, method: str) -> list[str]:
     if ones + np.count_nonzero(values == 0) == n and min(ones, n - ones) < 10:
         doubts.append("The values are 0 or 1, with few of one kind; use proportion_interval.")
     elif method != "chebyshev":
-        squares = deviations**2
-        doubts += skew_warnings(np.mean(squares * deviations) / np.mean(squares) ** 1.5, n)
+        doubts += skew_warnings(sample_skewness(deviations), n)
     return doubts

@@ -1,5 +1,7 @@
 """Confidence intervals for a probability, and their exact coverage."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
@@ -9,6 +11,11 @@ from .interval import Interval
 from .means import critical_value
 
 METHODS = {"wilson": "Wilson", "wald": "Wald", "exact": "Clopper–Pearson"}
+
+
+def wilson_half_width(p: Any, n: Any, z: float) -> Any:
+    """Half the width of Wilson's interval, for a share `p` of `n` trials, or arrays of them."""
+    return z * np.sqrt(n * p * (1 - p) + z**2 / 4) / (n + z**2)
 
 
 def proportion_limits(
@@ -22,7 +29,7 @@ def proportion_limits(
         low, high = p - half_width, p + half_width
     elif method == "wilson":
         centre = (k + z**2 / 2) / (n + z**2)
-        half_width = z * np.sqrt(n * p * (1 - p) + z**2 / 4) / (n + z**2)
+        half_width = wilson_half_width(p, n, z)
         low, high = centre - half_width, centre + half_width
     else:
         tail = (1 - confidence) / 2

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from .arguments import Floats, as_confidence, as_sample
-from .interval import Interval
+from .interval import Interval, with_warnings
 from .means import critical_value
 
 MOST_TERMS_FOR_ALL_SUBSETS = 15
@@ -64,7 +64,7 @@ class Regression:
             f"Residual sd {self.residual_std:.4g} on {self.degrees_of_freedom:,} degrees of "
             f"freedom; R² {self.r_squared:.4f}."
         )
-        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+        return with_warnings("\n".join(lines), self.warnings)
 
 
 def least_squares(x: Any, y: ArrayLike) -> Regression:

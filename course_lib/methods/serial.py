@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .arguments import Floats, as_sample
 from .batching import means_of_batches
 from .correlation import autocorrelation
-from .means import critical_value
+from .means import critical_value, sample_skewness
 
 FALSE_ALARMS = 0.01  # the share of independent samples that may be called correlated
 BATCHES = 40
@@ -41,8 +41,7 @@ def _neighbours_alike(values: Floats, false_alarms: float) -> bool:
     z = critical_value(1 - 2 * false_alarms)
     # Ties, as in rare 0/1 output, leave even ranks skewed. That gives r₁ a skewness of γ²/√n, and
     # Cornish and Fisher's term moves the limit out to match.
-    scores = (ranks - ranks.mean()) / ranks.std()
-    z += (z**2 - 1) / 6 * np.mean(scores**3) ** 2 / math.sqrt(n)
+    z += (z**2 - 1) / 6 * sample_skewness(ranks) ** 2 / math.sqrt(n)
     return bool(autocorrelation(ranks, 1)[1] > -1 / n + z / math.sqrt(n))
 
 

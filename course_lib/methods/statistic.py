@@ -29,7 +29,7 @@ class Statistic:
         self.function: Callable[..., Any] = _median if function is np.median else function
         self.columns = _as_columns(data)
         self.n = len(self.columns[0])
-        self.vectorised = _takes_axis(function)
+        self.vectorised = takes_axis(function)
         self.estimate = self.on_sample(np.arange(self.n))
         if not math.isfinite(self.estimate):
             raise ValueError(f"the statistic is {self.estimate} on the data; it must be finite")
@@ -117,7 +117,7 @@ def _median(values: Floats, axis: int) -> Floats:
     return (ordered.take((n - 1) // 2, axis) + ordered.take(n // 2, axis)) / 2
 
 
-def _takes_axis(function: Callable[..., Any]) -> bool:
+def takes_axis(function: Callable[..., Any]) -> bool:
     try:
         return "axis" in inspect.signature(function).parameters
     except (TypeError, ValueError):  # built-ins such as max have no signature

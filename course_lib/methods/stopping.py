@@ -13,7 +13,7 @@ from .arguments import Seed, as_confidence, as_count, as_option, as_positive, as
 from .interval import INTERRUPTED, Interval
 from .means import critical_value, mean_interval
 from .progress import with_progress
-from .proportions import proportion_interval
+from .proportions import proportion_interval, wilson_half_width
 from .running import RunningStats
 from .streams import Model, RunError, as_seed, outputs
 
@@ -197,8 +197,7 @@ class _SafeStudy(_Study):
         n, z = self.stats.n, self.z
         if self.zero_or_one:
             p = self.stats.mean
-            wilson_half_width = z * math.sqrt(n * p * (1 - p) + z**2 / 4) / (n + z**2)
-            met = wilson_half_width < z * self.target.std_error(p, z)
+            met = wilson_half_width(p, n, z) < z * self.target.std_error(p, z)
             return met and (self.target.kind != "std_error" or self.meets_target(z))
         return (
             self.meets_target(z)  # t is above z and slow to compute, so z is tried first

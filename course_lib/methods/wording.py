@@ -16,15 +16,6 @@ PER = {
 }
 
 
-def listed(names: Sequence[str], most: int = 6) -> str:
-    """
-    >>> listed(["a", "b", "c"], most=2)
-    "'a', 'b' and 1 more"
-    """
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(map(repr, names[:most])) + more
-
-
 def level(result: "Analysis") -> str:
     return f"{100 * result.confidence:.10g}%"
 

@@ -215,11 +215,6 @@ class Queue:
         """The time average, by Little's law."""
         return self.arrival_rate * self.mean_time_in_system
 
-    @property
-    def mean_cycle_customers(self) -> float:
-        """Each cycle has one customer who finds the system empty."""
-        return 1 / self.idle_share
-
 
 def mm1(load: float, *, service_rate: float = 1.0, busy_until: float = 0.0) -> Queue:
     """The queue with exponential gaps and exponential service.

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..methods.arguments import Floats, Seed, as_count, as_positive
+from .queue import lindley
 
 SHAPE, SCALE = 9.0, 0.65
 VEHICLES = 47
@@ -53,6 +54,5 @@ def waits(
     generator, others = np.random.default_rng(rng), as_count(vehicles, "vehicles") - 1
     services = generator.gamma(as_positive(shape, "shape"), as_positive(scale, "scale"), others)
     gaps = generator.exponential(1 / as_positive(arrival_rate, "arrival_rate"), others)
-    # Lindley's rule, max(0, wait + service − gap), is a walk's height above its lowest point.
-    walk = np.concatenate([[0], np.cumsum(services - gaps)])
-    return walk - np.minimum.accumulate(walk)
+    # Nobody's wait depends on the gap before the first vehicle, or on the last one's service.
+    return lindley(np.append(0, gaps), np.append(services, 0))

@@ -130,7 +130,7 @@ DESK = uniform_queue()
 SD_OF_COUNT = math.sqrt((0.75 * 0.25 + 0.5**2 * 7 / 3) / 0.25**3)
 EXACT = {
     "simulate-a-cycle": lambda: {
-        "totals": (DESK.mean_delay * DESK.mean_cycle_customers, None),
-        "counts": (DESK.mean_cycle_customers, SD_OF_COUNT),
+        "totals": (DESK.mean_delay / DESK.idle_share, None),
+        "counts": (1 / DESK.idle_share, SD_OF_COUNT),
     },
 }
