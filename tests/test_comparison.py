@@ -135,7 +135,6 @@ def test_inventory_costs(policy):
 def test_inventory_runs_agree_with_the_chain(model):
     costs = model.runs(1, 20_000)
     assert abs(costs.mean() - model.exact_cost) < 4.5 * stats.sem(costs)
-    assert model.run(1) == costs[0]
 
 
 def test_common_random_numbers_meet_the_same_demands_and_shrink_the_variance():

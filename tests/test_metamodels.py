@@ -123,13 +123,13 @@ def test_logistic_matches_statsmodels_with_mixed_factors(scale):
     rng = np.random.default_rng(1)
     size, kind = rng.normal(3, 1, 200), np.tile([7, 8, 9, 7], 50)
     y = rng.random(200) < stats.logistic.cdf(size - 3 + (kind == 8))
-    model = logistic_regression({"size": scale * size, "kind": kind}, y, categorical=["kind"])
+    model = logistic_regression({"size": scale * size, "kind": kind.astype(str)}, y)
     judge = sm.Logit(y, np.column_stack([np.ones(200), size, kind == 8, kind == 9])).fit(disp=0)
     assert model.names == ("intercept", "size", "kind=8", "kind=9")
     np.testing.assert_allclose(model.coefficients * [1, scale, 1, 1], judge.params, atol=1e-5)
     np.testing.assert_allclose(model.std_errors * [1, scale, 1, 1], judge.bse, rtol=1e-4)
     expected = judge.get_prediction([[1, 2, 0, 1]]).conf_int()[0]
-    interval = model.probability_interval({"size": 2 * scale, "kind": 9})
+    interval = model.probability_interval({"size": 2 * scale, "kind": "9"})
     np.testing.assert_allclose(tuple(interval), expected, rtol=1e-4)
 
 
@@ -142,7 +142,7 @@ def test_a_fit_recovers_the_delivery_model():
     assert np.all(np.abs(errors) < 4 * model.std_errors)
     assert "route=town" in repr(model)
     with pytest.raises(ValueError, match="not 'fog'"):
-        model.probability({"route": "town", "weather": "fog", "van": "diesel"})
+        model.probability_interval({"route": "town", "weather": "fog", "van": "diesel"})
 
 
 @pytest.mark.parametrize(
@@ -166,7 +166,9 @@ def test_separation_is_reported(x, y, kind, words):
 def test_one_factor_has_a_fit_exactly_when_the_outcomes_overlap(noes, yeses):
     x, y = noes + yeses, [0] * len(noes) + [1] * len(yeses)
     if max(noes) > min(yeses) and max(yeses) > min(noes):
-        assert logistic_regression(x, y).probability(x).sum() == pytest.approx(len(yeses), rel=1e-4)
+        intercept, slope = logistic_regression(x, y).coefficients
+        chances = stats.logistic.cdf(intercept + slope * np.array(x))
+        assert chances.sum() == pytest.approx(len(yeses), rel=1e-4)
     else:
         with pytest.raises(SeparationError):
             logistic_regression(x, y)

@@ -19,7 +19,11 @@ _own_numbers: dict[str, dict[str, Any]] = {}
 
 
 def check(exercise_id: str, answer: Any) -> Verdict:
-    """Judge an answer. The result has `.passed` and `.message`, and shows itself in a notebook."""
+    """Judge an answer. The result has `.passed` and `.message`, and shows itself in a notebook.
+
+    >>> check("price-of-precision", 300).passed
+    False
+    """
     _, exercise = locate(exercise_id)
     verdict = exercise.judge(answer, Trial(numbers=_own_numbers.get(exercise_id)))
     _statuses[exercise_id] = verdict.status
@@ -27,7 +31,15 @@ def check(exercise_id: str, answer: Any) -> Verdict:
 
 
 def use_numbers(exercise_id: str, /, **numbers: Any) -> None:
-    """Check an exercise against these numbers from now on, in place of the sheet's usual ones."""
+    """Check an exercise against these numbers from now on, in place of the sheet's usual ones.
+
+    A sheet with a student's own numbers makes this call itself.
+
+    >>> use_numbers("price-of-precision", runs_made=10, miss_now=4, miss_wanted=2)
+    >>> check("price-of-precision", 40).passed
+    True
+    >>> use_numbers("price-of-precision")  # back to the usual ones
+    """
     _, exercise = locate(exercise_id)
     given = getattr(exercise, "given", {})
     if unknown := set(numbers) - set(given):
@@ -39,7 +51,11 @@ def use_numbers(exercise_id: str, /, **numbers: Any) -> None:
 
 
 def hint(exercise_id: str) -> Note:
-    """Show one more hint each time it is called."""
+    """Show one more hint each time it is called.
+
+    >>> hint("price-of-precision").text.startswith("**Hint 1 of")
+    True
+    """
     _, exercise = locate(exercise_id)
     total = len(exercise.hints)
     taken = _hints_taken[exercise_id] = min(_hints_taken[exercise_id] + 1, total)
@@ -52,7 +68,11 @@ def hint(exercise_id: str) -> Note:
 
 
 def solution(exercise_id: str) -> Note:
-    """Show the worked answer, unless the instructor has kept the solutions back."""
+    """Show the worked answer, unless the instructor has kept the solutions back.
+
+    >>> solution("price-of-precision").text.splitlines()[0]
+    '**The price of precision: a worked answer**'
+    """
     chapter, exercise = locate(exercise_id)
     if not _solutions_are_on():
         return Note(f'Worked solutions are off for this class. Try `cl.hint("{exercise_id}")`.')
@@ -60,7 +80,11 @@ def solution(exercise_id: str) -> Note:
 
 
 def progress(chapter: str | int) -> Note:
-    """A table of a sheet's exercises, with the latest result of each in this kernel."""
+    """A table of a sheet's exercises, with the latest result of each in this kernel.
+
+    >>> "The price of precision" in progress("00").text
+    True
+    """
     sheet = exercises(str(chapter))
     statuses: list[Status] = [
         "manual" if isinstance(exercise, Proof) else _statuses.get(exercise.id, "not tried")

@@ -50,14 +50,28 @@ h1 {{font-size: 1.4em}}
 
 
 def plot_analysis(result: Analysis) -> None:
-    """Show the pictures of an analysis in a notebook."""
+    """Show the pictures of an analysis in a notebook: the result, and a check on what it assumes.
+
+    >>> from course_lib import analyze
+    >>> plot_analysis(analyze([5, 14, 9, 11, 8, 12]))  # doctest: +ELLIPSIS
+    {...}
+    """
     for image, alt in pictures(result):
         data, metadata = plots.picture(image, alt)
         display(data, metadata=metadata, raw=True)
 
 
 def write_report(result: Analysis, path: str | os.PathLike[str]) -> None:
-    """Write one page that needs no other file. It replaces an earlier report, and nothing else."""
+    """Write one page that needs no other file. It replaces an earlier report, and nothing else.
+
+    >>> import pathlib, tempfile
+    >>> from course_lib import analyze
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     page = pathlib.Path(folder, "report.html")
+    ...     write_report(analyze([5, 14, 9, 11, 8, 12]), page)
+    ...     page.exists()
+    True
+    """
     path = Path(path).expanduser()
     if path.exists():
         with path.open("rb") as file:

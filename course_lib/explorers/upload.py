@@ -25,9 +25,12 @@ INVITATION = (
 
 
 def upload(source: Source | None = None, column: str | None = None, **reading: Any) -> None:
-    """Show an upload button and menus that analyse a file, starting on `source` if it is given.
+    r"""Show an upload button and menus that analyse a file, starting on `source` if it is given.
 
     Other keywords, such as `decimal=","`, go to `read_table`.
+
+    >>> upload(b"wait\n5\n14\n9\n11\n8\n12\n")  # doctest: +ELLIPSIS
+    {...}
     """
     Uploader(source, column, **reading).display()
 

@@ -92,7 +92,7 @@ def read_column(path: Source, column: str | int | None = None, **options: Any) -
 
     `column` is a name, in any letter case, or a position counted from 1. It may be left out if only
     one column holds numbers. Missing cells are left out, with a `ReadingWarning` that counts them.
-    Where the file is ambiguous, the error names the option that settles it; see `ReadOptions`.
+    Where the file is ambiguous, the error names the option that settles it, such as `decimal`.
 
     >>> read_column(b"Trial of 3 May\n\nRun;Wait\n1;0,5\n2;1.204,25\n", "wait").tolist()
     [0.5, 1204.25]

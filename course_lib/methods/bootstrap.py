@@ -48,6 +48,9 @@ def bootstrap(
     estimated has in the empirical distribution. That is usually the estimate itself, the default.
     For S² it is the variance with divisor n. The intervals do not use it.
 
+    The result has `estimate`, `replicates`, `bias`, `std_error` and `mse`. Its
+    `interval(confidence=0.95, method="bca")` also takes "percentile" and "basic".
+
     >>> result = bootstrap([0.636, -0.643, 0.183, -1.67, 0.462], np.mean, rng=1)
     >>> round(result.estimate, 4), round(result.mse, 1)
     (-0.2064, 0.1)

@@ -15,8 +15,8 @@ BLOCK = 2**14
 def autocorrelation(series: ArrayLike, max_lag: int) -> Floats:
     """The correlation of a series with itself 0, 1, ..., `max_lag` steps later.
 
-    With d the deviations from the mean, r[k] = Σ d[i] d[i+k] / Σ d[i]². Dividing both sums by the
-    same number, though the upper has fewer terms, keeps every r[k] between -1 and 1.
+    With d the deviations from the mean, `r[k] = Σ d[i] d[i+k] / Σ d[i]²`. Dividing both sums by
+    the same number, though the upper has fewer terms, keeps every `r[k]` between -1 and 1.
 
     >>> autocorrelation([1, 2, 3, 4, 5], 2).round(3)
     array([ 1. ,  0.4, -0.1])
@@ -39,9 +39,9 @@ def autocorrelation(series: ArrayLike, max_lag: int) -> Floats:
 
 
 def effective_sample_size(series: ArrayLike) -> float:
-    """How many independent values would give as good a mean: n / (1 + 2 Σ r[k]).
+    """How many independent values would give as good a mean: `n / (1 + 2 Σ r[k])`.
 
-    Far lags hold only noise, so the sum stops before the first pair r[2j] + r[2j+1] that is not
+    Far lags hold only noise, so the sum stops before the first pair `r[2j] + r[2j+1]` that is not
     positive (Geyer's rule). A run that is short beside its own memory gets too hopeful an answer.
 
     >>> each_four_times = np.repeat(np.random.default_rng(1).normal(size=10_000), 4)

@@ -80,7 +80,8 @@ def coverage(
     """Count how often `method(model(rng))` holds `truth`.
 
     `model(rng)` makes the data of one study, and `method(data)` returns an `Interval` or a pair
-    `(low, high)`. With one seed, two methods are tried on the same data.
+    `(low, high)`. With one seed, two methods are tried on the same data. The result has the
+    `rate`, an `interval` for that rate, the `mean_width` and the `warning_rate`.
 
     >>> from course_lib import mean_interval
     >>> result = coverage(lambda rng: rng.normal(size=10), mean_interval, 0, rng=1)

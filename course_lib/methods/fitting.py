@@ -166,6 +166,9 @@ class FamilyFit(Fit):
 def fit(data: ArrayLike, family: str | Family) -> FamilyFit:
     """Fit "gamma", "normal", "exponential", "lognormal" or "weibull" by maximum likelihood.
 
+    The result has `parameters` and `std_errors`. For any function of the parameters, its
+    `interval` and `band` use the delta method, and its `bootstrap` refits resamples.
+
     >>> fit([1.5, 0.5, 4.0, 2.0], "exponential")
     Exponential distribution. Maximum-likelihood fit, n = 4, log-likelihood -6.773
                estimate   std error

@@ -12,10 +12,13 @@ INTERRUPTED = "Interrupted"  # how the warning on a study that the user cut shor
 class Interval:
     """An estimate, how far to trust it, and any reason to trust it less.
 
+    It runs from `low` to `high`, and rests on `n` values. `warnings` holds plain sentences, and is
+    empty when there is nothing to doubt.
+
     >>> interval = Interval(2.71234, 2.65811, 2.76657, 0.95, 1000, "t")
     >>> interval
     2.712, with 95% confidence between 2.658 and 2.767 (t, n = 1,000).
-    >>> math.e in interval
+    >>> 2.718 in interval
     True
     >>> low, high = interval
     """

@@ -1,6 +1,5 @@
 """Logistic regression: the log odds of a yes are a linear function of the factors."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,10 +51,6 @@ class Logistic:
         """The interval for one coefficient, which is the log of an odds ratio."""
         return self.fit.interval(name, confidence)
 
-    def probability(self, x: Any) -> Floats:
-        """The fitted chance of a yes at each row of `x`."""
-        return special.expit(self._design(x) @ self.coefficients)
-
     def probability_interval(self, x: Any, confidence: float = 0.95) -> Interval:
         """The chance at one setting. Made on the log odds, the interval stays inside (0, 1)."""
         design = self._design(x)
@@ -75,19 +70,19 @@ class Logistic:
         return f"{self.fit}\nDeviance {self.deviance:.3f}.{against}"
 
 
-def logistic_regression(x: Any, y: ArrayLike, *, categorical: Collection[str] = ()) -> Logistic:
+def logistic_regression(x: Any, y: ArrayLike) -> Logistic:
     """Fit P(y = 1) = 1 / (1 + exp(−b₀ − b₁x₁ − ...)) by maximum likelihood.
 
-    `x` is one column, a matrix, a dict of columns or a DataFrame. A column of text, or one named
-    in `categorical`, gets a coefficient for each level but the first to appear. Where no best fit
-    exists, the error is a `SeparationError`.
+    `x` is one column, a matrix, a dict of columns or a DataFrame. A column of text gets a
+    coefficient for each level but the first to appear, so write numbered levels as text. Where no
+    best fit exists, the error is a `SeparationError`.
 
     >>> weather = ["dry"] * 4 + ["rain"] * 4
     >>> model = logistic_regression({"weather": weather}, [0, 0, 0, 1, 0, 1, 1, 1])
     >>> model.names
     ('intercept', 'weather=rain')
-    >>> model.probability({"weather": ["dry", "rain"]}).round(3).tolist()
-    [0.25, 0.75]
+    >>> round(model.probability_interval({"weather": "rain"}).estimate, 3)
+    0.75
     """
     outputs = as_sample(y, "y")
     if not np.isin(outputs, (0, 1)).all():
@@ -95,10 +90,7 @@ def logistic_regression(x: Any, y: ArrayLike, *, categorical: Collection[str] = 
     if np.ptp(outputs) == 0:
         raise SeparationError(f"every y is {outputs[0]:g}; a fit needs some of each outcome")
     factors = _factors(x)
-    chosen = {categorical} if isinstance(categorical, str) else set(categorical)
-    if unknown := chosen - set(factors):
-        raise ValueError(f"categorical names {unknown.pop()!r}, which is not a column of x")
-    levels = {name: _levels(name, column, name in chosen) for name, column in factors.items()}
+    levels = {name: _levels(name, column) for name, column in factors.items()}
     names, columns = as_columns(_encode(factors, levels), len(outputs))
     if len(outputs) <= len(names):
         raise ValueError(f"{len(names) + 1} coefficients need more than {len(outputs)} runs")
@@ -161,15 +153,13 @@ def _factors(x: Any) -> dict[str, list[Any]]:
     }
 
 
-def _levels(name: str, column: list[Any], categorical: bool) -> list[Any] | None:
+def _levels(name: str, column: list[Any]) -> list[Any] | None:
     text = [isinstance(value, str) for value in column]
-    if not categorical and not any(text):
+    if not any(text):
         return None
-    if any(text) and not all(text):
+    if not all(text):
         odd = text.index(False)
         raise ValueError(f"column {name!r} mixes text with {column[odd]!r}, at index {odd}")
-    if not any(text):
-        as_sample(column, f"column {name!r}")  # a missing value is not a level
     levels = list(dict.fromkeys(column))
     if len(levels) < 2:
         raise ValueError(f"column {name!r} has only one level, so its effect cannot be measured")

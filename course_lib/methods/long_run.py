@@ -51,6 +51,9 @@ class SteadyState(Interval):
 def steady_state(series: ArrayLike, confidence: float = 0.95) -> SteadyState:
     """The long-run mean of correlated output, with a warning if the run is too short to trust.
 
+    It deletes a warm-up if it finds one, and makes a t interval from 10 batch means, corrected for
+    skew. The result also has `warm_up` and, for a run that is too short, `length_needed`.
+
     >>> from course_lib.models.queue import mm1
     >>> queue = mm1(0.9)
     >>> result = steady_state(queue.run(1_000_000, rng=1).delays)

@@ -147,6 +147,7 @@ def fit_metamodel(x: ArrayLike, y: ArrayLike, curve: Curve, start: ArrayLike) ->
 
     Write `curve` in NumPy operations: the bootstrap passes each parameter as an array, to refit
     every resample at once. Give the sd parameters of its own, or a wrong sd will bend the mean.
+    The result has `mean(at)`, `std(at)`, `residuals` and `band(at)`.
 
     >>> x = np.linspace(1, 10, 50)
     >>> y = np.random.default_rng(1).normal(2 + 3 * x, 0.2 * x)

@@ -28,7 +28,7 @@ CHUNK_SECONDS = 0.2  # long enough to hide the cost of sending work to another p
 
 
 def stream(seed: int, index: int) -> np.random.Generator:
-    """The generator that run number `index` gets, counting from 0.
+    """The generator that `replicate` or `run_until` gives run number `index`, counting from 0.
 
     >>> print(stream(1, 2).random() == replicate(lambda rng: rng.random(), 3, rng=1)[2])
     True
@@ -78,7 +78,14 @@ def replicate(
 
 
 class RunError(RuntimeError):
-    """A run failed. `stream(seed, index)` repeats it; `completed` holds the runs before it."""
+    """A run failed. `stream(seed, index)` repeats it; `completed` holds the runs before it.
+
+    >>> try:
+    ...     replicate(lambda rng: 1 / int(rng.integers(10)), 100, rng=1)
+    ... except RunError as error:
+    ...     print(stream(error.seed, error.index).integers(10), len(error.completed) == error.index)
+    0 True
+    """
 
     def __init__(self, reason: str, simulate: Model | str, seed: int, index: int) -> None:
         name = simulate if isinstance(simulate, str) else getattr(simulate, "__name__", "")

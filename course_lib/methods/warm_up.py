@@ -51,9 +51,10 @@ def mser_curve(series: ArrayLike, group: int = 5) -> Floats:
 
 
 def mser(series: ArrayLike, group: int = 5) -> int:
-    """How many values to delete by the marginal standard error rule: the lowest of `mser_curve`.
+    """How many values to delete by the marginal standard error rule.
 
-    An answer of half the run means that the run has not settled.
+    It deletes whole groups of `group` values, so as to leave the least standard error, worked out
+    as if the groups were independent. An answer of half the run means that it has not settled.
 
     >>> mser([9, 1, 3, 1, 3], group=1)
     1

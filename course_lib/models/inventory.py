@@ -66,10 +66,6 @@ class Inventory:
             total += self._closing_cost(level)
         return total / self.periods
 
-    def run(self, rng: Seed = None) -> float:
-        """The cost of one run."""
-        return float(self.runs(rng, 1)[0])
-
     def runs(self, rng: Seed, runs: int) -> Floats:
         """The costs of many independent runs."""
         return self.cost(self.demands(rng, runs))
