@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -305,6 +305,7 @@ def test_bad_input_names_its_cause(source, told, cause):
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.floats(-1e9, 1e9)), min_size=2, max_size=60))
+@example([(0, 0.0), (0, 3e-167)])
 def test_any_rows_give_a_finite_answer_in_every_form(rows):
     run, values = zip(*rows)
     result = cl.analyze(values, run=run, precision="5%")

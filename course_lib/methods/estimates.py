@@ -159,7 +159,9 @@ def size_needed(estimate: Estimate, half_width: float) -> int | None:
         z, variance = critical_value(interval.confidence), np.var(estimate.units)
         b = variance / half_width**2 - 2
         return math.ceil(z**2 * (b + math.sqrt(b**2 - 4 + 1 / half_width**2)) / 2)
-    n = runs_needed(estimate.units, half_width=half_width, confidence=interval.confidence)
+    unit = 2.0 ** math.frexp(half_width)[1]  # keeps the squares in range, and changes no digit
+    pilot, wanted = estimate.units / unit, half_width / unit
+    n = runs_needed(pilot, half_width=wanted, confidence=interval.confidence)
     sd = (interval.std_error or 0) * math.sqrt(estimate.runs)
     # That forecast uses z, and the interval will use t, which takes a few runs more.
     while n < 10**6 and critical_value(interval.confidence, "t", n) * sd > half_width * n**0.5:
