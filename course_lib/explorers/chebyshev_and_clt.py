@@ -109,9 +109,9 @@ def _tails(rng: Generator, c: float, n: int, output: str) -> Tails:
 
 
 def _stage_tails(ax: Axes) -> None:
-    ax.set(xlim=(0, MULTIPLES[-1]), yscale="log", ylim=(1.5e-4, 1.3))
+    ax.set(xlim=(0, MULTIPLES[-1]), yscale="log", ylim=(4e-5, 1.3))
     ax.set(xlabel="c (standard errors)", ylabel="chance of missing by c or more")
-    ax.set_yticks([0.001, 0.01, 0.1, 1], labels=["0.1%", "1%", "10%", "100%"])
+    ax.set_yticks([0.0001, 0.001, 0.01, 0.1, 1], labels=["0.01%", "0.1%", "1%", "10%", "100%"])
     bound, normal = np.minimum(1, MULTIPLES**-2), 2 * special.ndtr(-MULTIPLES)
     ax.plot(MULTIPLES, bound, "-.", color=plots.GREEN, label="Chebyshev's bound")
     ax.plot(MULTIPLES, normal, ":", color=plots.ORANGE, linewidth=2.5, label="normal")

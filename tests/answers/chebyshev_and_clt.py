@@ -39,13 +39,18 @@ RIGHT = {
     "share-within-k-sds": [share_by_loop, lambda values, k: np.mean(abs(stats.zscore(values)) < k)],
     "exponential-within-k-sds": [(0.950, 0.982), stats.expon(scale=9).cdf([27, 36])],
     "lopsided-misses": [shares_by_loop, shares_at_once],
-    "price-of-a-guarantee": [(28_800, 3118), [28_800, (NORMAL.inv_cdf(0.99) * 24) ** 2]],
+    "price-of-a-guarantee": [
+        (28_800, 3118),
+        (28_800, 3128),
+        [28_800, (NORMAL.inv_cdf(0.99) * 24) ** 2],
+    ],
     "debug-chance-of-miss": [
         lambda data, d: 2 * stats.norm.cdf(-d, scale=stats.sem(data)),
         lambda data, d: math.erfc(d / math.sqrt(2 * np.var(data) / len(data))),
     ],
     "no-flood-seen": [
         (0.240, 0.606, 49_900),
+        (0.240, 0.606, 50_000),
         [
             stats.norm.cdf(0, FLOODS.mean(), FLOODS.std()),
             FLOODS.pmf(0),
@@ -66,7 +71,7 @@ WRONG = {
 }
 
 MEAN_OF_FOUR = stats.gamma(4, scale=1 / 4)
-CHANCES = {"shares too low": MEAN_OF_FOUR.cdf(0.25), "shares too high": MEAN_OF_FOUR.sf(1.75)}
+CHANCES = {"`too_low` shares": MEAN_OF_FOUR.cdf(0.25), "`too_high` shares": MEAN_OF_FOUR.sf(1.75)}
 EXACT = {
     "lopsided-misses": lambda: {
         name: (p, math.sqrt(p * (1 - p) / 200)) for name, p in CHANCES.items()

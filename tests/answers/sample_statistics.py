@@ -59,9 +59,22 @@ RIGHT = {
 
 WRONG = {
     "mean-sd-and-error": [((np.mean(HOURS), np.std(HOURS), stats.sem(HOURS, ddof=0)), "divisor n")],
+    "change-of-unit": [
+        ((70.7, 5.76, 4.275), "sd left in °C"),
+        ((70.7, 5.76, 84.4), "not standardised"),
+    ],
+    "debug-late-share": [
+        (
+            lambda waits, limit: (np.mean(waits > limit), np.std(waits > limit, ddof=1)),
+            "sd for standard error",
+        )
+    ],
     "distance-from-label": [((5, 5), "S for s"), ((4.73, 5), "S for s")],
     "least-absolute-distance": [((12, 10.6), "the mean")],
-    "variance-from-sums": [(lambda n, total, squares: squares / n - (total / n) ** 2, "divisor n")],
+    "variance-from-sums": [
+        (lambda n, total, squares: squares / n - (total / n) ** 2, "divisor n"),
+        (lambda n, total, squares: (squares - total * total) / (n - 1), "total for mean"),
+    ],
     "best-divisor": [(lambda *given: judge_by_parts(*given, False), "variance for mse")],
     "extremes-of-mean-and-sd": [((20, 80, 0, 30), "half the range")],
 }

@@ -30,7 +30,14 @@ RIGHT = {
 
 WRONG = {
     "price-of-precision": [(300, "in proportion"), (800, "extra runs")],
-    "first-swap": [(lambda stickers: swap_by_counting(stickers, 0), "counted from 0")],
+    "first-swap": [
+        (lambda stickers: swap_by_counting(stickers, 0), "counted from 0"),
+        (lambda stickers: 1 + len(set(stickers)), "whole list"),
+        (
+            lambda stickers: [stickers.count(x) > 1 for x in stickers].index(True) + 1,
+            "first of the pair",
+        ),
+    ],
     "debug-stuck-die": [
         (
             lambda rng: np.random.default_rng(42).geometric(1 / 6, 100).mean(),
@@ -40,4 +47,4 @@ WRONG = {
     ],
 }
 
-EXACT = {"debug-stuck-die": lambda: {"averages": (6, stats.geom.std(1 / 6) / 10)}}
+EXACT = {"debug-stuck-die": lambda: {"results": (6, stats.geom.std(1 / 6) / 10)}}

@@ -269,7 +269,7 @@ EXERCISES = [
         title="Too low, or too high?",
         truth=_tail_shares,
         parts=("too_low", "too_high"),
-        features=lambda low, high: {"shares too low": low, "shares too high": high},
+        features=lambda low, high: {"`too_low` shares": low, "`too_high` shares": high},
         calls=200,
         lesson="The normal curve says 6.7% on each side. The mean's skew moves misses to the "
         "right.",
@@ -316,7 +316,10 @@ EXERCISES = [
         },
         parts=("chebyshev", "normal"),
         truth=_costs,
-        also=[lambda p: np.ceil(_costs(p) - 1e-9)],
+        also=[
+            lambda p: np.ceil(_costs(p) - 1e-9),
+            lambda p: _costs(p, z=round(critical_value(1 - p.risk), 2)),  # z from a printed table
+        ],
         lesson="The smaller the risk, the more the guarantee costs beside the approximation.",
         hints=[
             "For each method, find the multiple c whose two tails together hold `risk`.",
@@ -392,7 +395,10 @@ EXERCISES = [
         vary=lambda rng: {"flood": rng.integers(20, 200) / 100_000},
         parts=("normal", "exact", "needed"),
         truth=_nothing_seen,
-        also=[lambda p: _nothing_seen(p, needed=float(math.ceil(_nothing_seen(p)[2])))],
+        also=[
+            lambda p: _nothing_seen(p, needed=float(math.ceil(_nothing_seen(p)[2]))),
+            lambda p: _nothing_seen(p, needed=25 / p.flood),  # the lesson's form for a small p
+        ],
         points=2,
         lesson="It is the number of floods that you expect, not of runs, that must be large.",
         hints=[

@@ -171,6 +171,16 @@ EXERCISES = [
                 "Your score divides a distance in °C by an sd in °F.",
                 lambda p: _fahrenheit(p, score=_fahrenheit(p)[2] / 1.8),
             ),
+            Mistake(
+                "sd left in °C",
+                "Your score divides a distance in °F by an sd in °C.",
+                lambda p: _fahrenheit(p, score=_fahrenheit(p)[2] * 1.8),
+            ),
+            Mistake(
+                "not standardised",
+                "That is the highest value in °F. How many sds is it above the mean?",
+                lambda p: _fahrenheit(p, score=1.8 * p.hottest_celsius + 32),
+            ),
         ],
     ),
     Choice(
@@ -214,6 +224,11 @@ EXERCISES = [
                 "n left out",
                 "You subtract the squared mean once. How many times does the identity?",
                 lambda n, total, squares: (squares - (total / n) ** 2) / (n - 1),
+            ),
+            Mistake(
+                "total for mean",
+                "You subtract the square of the total. The identity squares the *mean*.",
+                lambda n, total, squares: (squares - total**2) / (n - 1),
             ),
             Mistake(
                 "divided one term",
@@ -337,6 +352,11 @@ EXERCISES = [
                 "divided by n",
                 "You have the right spread now. But how fast does a standard error fall with n?",
                 partial(_late, root=1),
+            ),
+            Mistake(
+                "sd for standard error",
+                "That is the spread of one patient's 0 or 1. The share is a mean of many.",
+                partial(_late, root=0),
             ),
             Mistake(
                 "divided by n, with s",

@@ -27,8 +27,9 @@ def _first_two_alike(stickers: Sequence[int]) -> int:
 
 
 def _swap_cases(rng: Generator) -> Iterator[Case]:
-    a, b, c, d, e, f = rng.permutation(50)[:6].tolist()
-    for stickers in ([a, b, c, d, b, e, e, f], [c, c, a, b], [f, e, d, a, b, c, d, a, a]):
+    # From 10 up, so that no sticker's number can be taken for a count of packets.
+    a, b, c, d, e, f, g = rng.permutation(range(10, 50))[:7].tolist()
+    for stickers in ([a, b, c, d, b, e, e, f, g], [c, c, a, b], [f, e, d, a, b, c, d, a, a]):
         yield Case(f"`{stickers}`", stickers)
 
 
@@ -119,13 +120,25 @@ EXERCISES = [
                 "It notices only two alike in a row. A swap may match *any* earlier sticker.",
                 _first_two_alike,
             ),
+            Mistake(
+                "whole list",
+                "It counts the different stickers in the whole list. Stop at the first swap.",
+                lambda stickers: len(set(stickers)) + 1,
+            ),
+            Mistake(
+                "first of the pair",
+                "That sticker comes again later, but it was new when you opened that packet.",
+                lambda stickers: next(
+                    i + 1 for i, x in enumerate(stickers) if x in stickers[i + 1 :]
+                ),
+            ),
         ],
     ),
     RandomFunction(
         id="debug-stuck-die",
         title="Suspiciously steady",
         truth=_mean_rolls,
-        features=lambda averages: {"averages": averages},
+        features=lambda results: {"results": results},
         lesson="Your averages centre on 6, and vary as means of 100 fresh runs should.",
         hints=[
             "Print `rolls` at the end of each run of the flawed function. What do you notice?",
