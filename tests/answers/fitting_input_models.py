@@ -58,6 +58,15 @@ def refit_with_random(data, rng):
     return scipy_fit([random.gammavariate(shape, scale) for _ in data])
 
 
+def refit_by_moments(data, rng):
+    resample = rng.gamma(*cl.fit(data, "gamma").parameters, size=len(data))
+    return resample.mean() ** 2 / resample.var(), resample.var() / resample.mean()
+
+
+def refit_of_47(data, rng):
+    return scipy_fit(rng.gamma(*scipy_fit(data), size=47))
+
+
 def limits_by_loop(shapes, scales, rate):
     waits = sorted(float(mean_wait(rate, a, b)) for a, b in zip(shapes, scales))
     k = round(0.025 * (len(waits) + 1))
@@ -106,19 +115,33 @@ RIGHT = {
 }
 
 WRONG = {
-    "variates-by-inversion": [((17.13, stats.gamma.ppf(0.9, 9, 4 / 3)), "scale taken as a shift")],
+    "variates-by-inversion": [
+        ((17.13, stats.gamma.ppf(0.9, 9, 4 / 3)), "scale taken as a shift"),
+        ((17.13, stats.gamma.ppf(0.9, 12, scale=4)), "mean and sd for shape and scale"),
+    ],
     "gamma-log-likelihood": [
         (lambda x, a, b: np.log(np.prod(stats.gamma.pdf(x, a, scale=b))), "log of the product"),
+        (lambda x, a, b: stats.gamma.logpdf(x, a, b).sum(), "scale taken as a shift"),
     ],
     "error-from-curvature": [
         (lambda f, peak: error_from_parabola(f, peak) ** 2, "variance for standard error"),
+        (lambda f, peak: error_by_difference(f, peak, 0.001), "fixed step"),
     ],
     "delta-method-wait": [(delta_limits([[0.5451, 0], [0, 0.0589]]), "covariance ignored")],
     "which-bootstrap": [("abd", "chose (b)")],
     "parametric-refit": [
         (lambda data, rng: scipy_fit(data), "constant or reseeded"),
         (lambda data, rng: scipy_fit(random.choices(data, k=len(data))), "resampled the data"),
+        (refit_of_47, "resample too small"),
+        (refit_by_moments, "method of moments"),
     ],
+    "debug-unstable-queue": [
+        (
+            lambda a, b, rate: np.percentile(mean_wait(rate, a, b), [2.5, 97.5]),
+            "limits interpolated",
+        )
+    ],
+    "timings-or-runs": [((473, 0.288), "errors made equal")],
 }
 
 

@@ -86,6 +86,16 @@ def power_by_p_values(studies, null_samples, level):
     return sum(place / (len(null) + 1) <= level for place in places) / len(studies)
 
 
+def power_by_share_of_hits(studies, null_samples, level):
+    null = np.array(exponential_statistics(null_samples))
+    return np.mean([np.mean(null >= w) <= level for w in exponential_statistics(studies)])
+
+
+def power_by_percentile(studies, null_samples, level):
+    critical = np.percentile(exponential_statistics(null_samples), 100 * (1 - level))
+    return np.mean(np.array(exponential_statistics(studies)) > critical)
+
+
 def power_by_critical_value(studies, null_samples, level):
     critical = sorted(exponential_statistics(null_samples))[-round(level * (len(null_samples) + 1))]
     return np.mean(np.array(exponential_statistics(studies)) > critical)
@@ -114,7 +124,7 @@ RIGHT = {
 }
 
 WRONG = {
-    "p-value-from-resamples": [(5 / 19, "hits over B")],
+    "p-value-from-resamples": [(5 / 19, "hits over B"), (0.25, "1 added below only")],
     "chi-square-cells": [(tuple(stats.chisquare(COUNTS)), "fitting ignored")],
     "anderson-darling": [
         (lambda x, cdf: a_squared_by_loop(x, cdf, lambda i: 2 * i - 1), "weights counted from 0"),
@@ -129,6 +139,14 @@ WRONG = {
     ],
     "refitted-null-draw": [
         (lambda n, mean, sd, rng: null_draw_by_loop(n, mean, sd, rng, refit=False), "no refit"),
+        (lambda n, *rest: null_draw_by_library(n, *rest) - 1 / (12 * n), "constant left out"),
+    ],
+    "debug-refit": [
+        (lambda x, rows: p_at_once(x, rows) * (1 + 1 / len(rows)), "1 added above only")
+    ],
+    "power-of-a-test": [
+        (power_by_share_of_hits, "hits over B"),
+        (power_by_percentile, "critical value interpolated"),
     ],
 }
 

@@ -54,9 +54,18 @@ def _log_of_product(data: Floats, shape: float, scale: float) -> float:
         return float(np.log(np.prod(np.exp(GAMMA.log_density(data, shape, scale)))))
 
 
-def _information(height: Callable[[float], float], peak: float) -> float:
-    h = peak / 1000
+def _shifted_log_likelihood(data: Floats, shape: float, scale: float) -> float:
+    return _log_likelihood(data - scale, shape, 1) if data.min() > scale else -math.inf
+
+
+def _information(height: Callable[[float], float], peak: float, h: float | None = None) -> float:
+    h = h or peak / 1000
     return -(height(peak + h) - 2 * height(peak) + height(peak - h)) / h**2
+
+
+def _error_with_fixed_step(height: Callable[[float], float], peak: float) -> float:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return float(1 / np.sqrt(_information(height, peak, h=0.001)))
 
 
 def _curvature_cases(rng: Generator) -> Iterator[Case]:
@@ -102,9 +111,13 @@ def _resampling_cases(rng: Generator) -> Iterator[Case]:
         yield Case(f"{n} times and {rows} resamples", data, rate, picks)
 
 
-def _cash_and_card(rng: Generator) -> tuple[Floats]:
-    """Two tight clusters: so unlike a gamma that the two bootstraps cannot pass for each other."""
-    return (rng.permutation(np.repeat([2.0, 8.0], 15) * rng.uniform(0.95, 1.05, 30)),)
+def _tag_and_cash(rng: Generator) -> tuple[Floats]:
+    """Two tight clusters: so unlike a gamma that the two bootstraps cannot pass for each other.
+
+    They are far apart, which makes the shape small, where moments estimate it badly. And their
+    size is far from the lesson's 47.
+    """
+    return (rng.permutation(np.repeat([0.3, 30.0], 100) * rng.uniform(0.95, 1.05, 200)),)
 
 
 def _parametric_refit(
@@ -131,6 +144,11 @@ def _wait_limits(
     return ordered[k - 1 + shift], ordered[-k]
 
 
+def _interpolated_limits(shapes: Floats, scales: Floats, rate: float) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return np.quantile(toll_booth.mean_wait(rate, shapes, scales), [0.025, 0.975])
+
+
 def _unstable_cases(rng: Generator) -> Iterator[Case]:
     for resamples, unstable in [(199, 0), (399, 6), (999, 80)]:
         loads = np.r_[
@@ -153,6 +171,11 @@ def _plan(
         share = on_data / (on_data + p.run_sd * math.sqrt(p.run_cost))
     timings, runs = share * p.budget / p.timing_cost, (1 - share) * p.budget / p.run_cost
     return timings, math.sqrt(input_sd**2 / timings + p.run_sd**2 / runs)
+
+
+def _plan_with_equal_errors(p: SimpleNamespace) -> tuple[float, float]:
+    on_data = p.pilot_error**2 * p.pilot_timings * p.timing_cost
+    return _plan(p, share=on_data / (on_data + p.run_sd**2 * p.run_cost))
 
 
 def _plan_with_errors_added(p: SimpleNamespace) -> tuple[float, float]:
@@ -194,6 +217,13 @@ EXERCISES = [
                 "shape and scale swapped",
                 "Your gamma has the right mean but the wrong sd. Which of α and β is squared?",
                 lambda p: _variates(p, lambda a, b: float(GAMMA.quantile(p.height, b, a))),
+            ),
+            Mistake(
+                "mean and sd for shape and scale",
+                "A gamma takes a shape and a scale, not a mean and an sd. Work them out first.",
+                lambda p: _variates(
+                    p, lambda a, b: float(GAMMA.quantile(p.height, a * b, p.task_sd))
+                ),
             ),
             Mistake(
                 "variance for sd",
@@ -238,6 +268,11 @@ EXERCISES = [
                 "rate for scale",
                 "You have used `scale` as a rate. In this density x is *divided* by β.",
                 lambda data, shape, scale: _log_likelihood(data, shape, 1 / scale),
+            ),
+            Mistake(
+                "scale taken as a shift",
+                "After the shape, SciPy's next argument is a shift, `loc`. Pass the scale by name.",
+                _shifted_log_likelihood,
             ),
             Mistake(
                 "gamma function left out",
@@ -327,6 +362,11 @@ EXERCISES = [
                 "sign of the curvature",
                 "At a peak the second derivative is negative, and has no square root.",
                 lambda height, peak: math.nan,
+            ),
+            Mistake(
+                "fixed step",
+                "A step of fixed size does not suit every unit. Make it a share of `peak`.",
+                _error_with_fixed_step,
             ),
             Mistake(
                 "h for h²",
@@ -445,7 +485,7 @@ EXERCISES = [
         id="parametric-refit",
         title="Resample the fit",
         arguments=("data", "rng"),
-        setting=_cash_and_card,
+        setting=_tag_and_cash,
         parts=("shape", "scale"),
         truth=_parametric_refit,
         features=lambda shapes, scales: {"fitted means": shapes * scales, "shapes": shapes},
@@ -461,6 +501,17 @@ EXERCISES = [
                 "That is how the nonparametric bootstrap varies. Here the resample comes from the "
                 "fitted distribution.",
                 lambda data, rng: _fit(rng.choice(data, len(data))),
+            ),
+            Mistake(
+                "resample too small",
+                "Your resample seems to have too few values. It must be the size of `data`, which "
+                "is not always 47.",
+                partial(_parametric_refit, n=47),
+            ),
+            Mistake(
+                "method of moments",
+                "That is how a fit by mean and variance varies. Refit by maximum likelihood.",
+                lambda data, rng: _moments(rng.gamma(*_fit(data), len(data))),
             ),
             Mistake(
                 "resample too large",
@@ -515,6 +566,12 @@ EXERCISES = [
                 partial(_wait_limits, one_in=20),
             ),
             Mistake(
+                "limits interpolated",
+                "`np.quantile` interpolates between replicates, and between infinite ones that "
+                "gives NaN. Sort them, and take the kth from each end.",
+                _interpolated_limits,
+            ),
+            Mistake(
                 "index off by one",
                 "Python counts from 0, so the kth smallest is not at index k.",
                 partial(_wait_limits, shift=1),
@@ -555,6 +612,12 @@ EXERCISES = [
                 "pilot's error taken for one timing's",
                 "`pilot_error` comes from all the pilot's timings. What would it be from n?",
                 lambda p: _plan(p, input_sd=p.pilot_error),
+            ),
+            Mistake(
+                "errors made equal",
+                "That makes the two sources of error equal, which is not the same as making their "
+                "total least. One of them is cheaper to reduce.",
+                _plan_with_equal_errors,
             ),
             Mistake(
                 "standard errors added",

@@ -121,11 +121,17 @@ def _power(
     null_mean: float | None = None,
     rejects: Callable[[Any, float], Any] = np.less_equal,
     sign: int = 1,
+    add: int = 1,
 ) -> float:
     null = cramer_von_mises(_fitted_exponential(null_samples, null_mean))
     observed = cramer_von_mises(_fitted_exponential(studies))
     hits = np.sum(sign * null >= sign * observed[:, None], axis=1)
-    return float(np.mean(rejects((1 + hits) / (1 + len(null)), level)))
+    return float(np.mean(rejects((add + hits) / (add + len(null)), level)))
+
+
+def _power_by_quantile(studies: Floats, null_samples: Floats, level: float) -> float:
+    critical = np.quantile(cramer_von_mises(_fitted_exponential(null_samples)), 1 - level)
+    return float(np.mean(cramer_von_mises(_fitted_exponential(studies)) > critical))
 
 
 def _power_cases(rng: Generator) -> Iterator[Case]:
@@ -135,6 +141,12 @@ def _power_cases(rng: Generator) -> Iterator[Case]:
         ("300 studies of 25 gamma values, with only 19 null samples", 4, 25, 19, 0.05),
     ]:
         yield Case(label, rng.gamma(shape, 3, (300, n)), rng.exponential(1, (count, n)), level)
+    # hits/B rejects the same studies as the right p whenever level × (B + 1) is whole, so here it
+    # is not. The null statistics are evenly spread, so that some studies fall between each pair.
+    pool = rng.exponential(1, (500, 15))
+    spread = pool[np.argsort(cramer_von_mises(_fitted_exponential(pool)))[25::50]]
+    label = "300 studies of 15 exponential values, with only 10 null samples"
+    yield Case(label, rng.exponential(3, (300, 15)), rng.permutation(spread), 0.2)
 
 
 EXERCISES = [
@@ -170,6 +182,11 @@ EXERCISES = [
                 "1 added above only",
                 "You counted the data among the hits, but not among the samples.",
                 lambda p: (1 + _hits(p)) / len(p.resampled),
+            ),
+            Mistake(
+                "1 added below only",
+                "You counted the data among the samples, but not among the hits.",
+                lambda p: _hits(p) / (1 + len(p.resampled)),
             ),
             Mistake(
                 "lower tail",
@@ -443,7 +460,8 @@ EXERCISES = [
         id="refitted-null-draw",
         title="One draw from the null distribution",
         arguments=("n", "mean", "sd", "rng"),
-        setting=lambda rng: (int(rng.integers(20, 40)), rng.uniform(20, 50), rng.uniform(4, 9)),
+        # Only in a very small sample is the term 1/(12n) large enough to be missed.
+        setting=lambda rng: (int(rng.integers(5, 7)), rng.uniform(20, 50), rng.uniform(4, 9)),
         truth=_null_draw,
         also=[partial(_null_draw, ddof=1)],
         features=lambda statistics: {"statistics": statistics},
@@ -469,6 +487,11 @@ EXERCISES = [
                 "variance for sd",
                 "Your fitted normal is far too wide. Is its sd really a variance?",
                 partial(_null_draw, power=2),
+            ),
+            Mistake(
+                "constant left out",
+                "They fall short by about 1/(12n). Look at what stands in front of the sum.",
+                lambda n, mean, sd, rng: _null_draw(n, mean, sd, rng) - 1 / (12 * n),
             ),
             Mistake(
                 "Anderson–Darling",
@@ -507,6 +530,11 @@ EXERCISES = [
                 "The refitting is right. But this p can be 0: the data count as a sample too.",
                 partial(_refitted_p, add=0),
             ),
+            Mistake(
+                "1 added above only",
+                "You counted the data among the hits, but not among the samples.",
+                lambda data, rows: _refitted_p(data, rows) * (1 + len(rows)) / len(rows),
+            ),
         ],
     ),
     Function(
@@ -533,6 +561,18 @@ EXERCISES = [
                 "A p-value *equal* to the level rejects too. With 19 null samples it can go no "
                 "lower than 0.05.",
                 partial(_power, rejects=np.less),
+            ),
+            Mistake(
+                "hits over B",
+                "Your p is the share of hits among the null samples alone. The study counts as a "
+                "sample too.",
+                partial(_power, add=0),
+            ),
+            Mistake(
+                "critical value interpolated",
+                "`np.quantile` puts the critical value between two null statistics, which rejects "
+                "a little too often. Work out each study's p from its hits.",
+                _power_by_quantile,
             ),
             Mistake(
                 "share not rejected",
