@@ -212,3 +212,9 @@ def test_bad_bootstraps_are_named():
     with pytest.raises(FitError, match="all 2 resamples"):
         broken = fit_likelihood(TIMES, exponential_terms, [1], simulate=lambda p, rng: [0, 0])
         broken.bootstrap("parametric", resamples=2)
+
+
+def test_a_bootstrap_of_few_values_warns():
+    few, many = (fit(toll_booth.service_times(n=n), "gamma") for n in (10, 47))
+    assert "only 10 values" in few.bootstrap(resamples=999, rng=1).interval("shape").warnings[0]
+    assert many.bootstrap(resamples=999, rng=1).interval("shape").warnings == ()

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
@@ -12,6 +11,7 @@ from nbformat import NotebookNode
 from .. import material
 from ..checks.cells import role_of
 from ..checks.verdict import LABELS
+from .pages import pages
 from .saving import strip_widgets
 from .sheets import make_sheet, refresh_numbers
 
@@ -23,7 +23,7 @@ METADATA = {
 
 
 def build(chapters: Sequence[str] = ()) -> list[str]:
-    """Bring the chapters' three notebooks up to date, and name those that changed."""
+    """Update the chapters' notebooks and the generated pages, and name those that changed."""
     if not (material.ROOT / "pyproject.toml").exists():
         raise ValueError("this edits the course's source, so it needs a clone of the project")
     changed = []
@@ -35,8 +35,9 @@ def build(chapters: Sequence[str] = ()) -> list[str]:
             execute(notebook, name)
         require_passes(worked, names[1])
         for name, notebook in zip(names, (lesson, worked, make_sheet(worked))):
-            if _write_if_changed(notebook, material.ROOT / name):
-                changed.append(name)
+            changed += _write_if_changed(name, nbformat.writes(notebook) + "\n")
+    for name, text in pages().items():
+        changed += _write_if_changed(name, text)
     return changed
 
 
@@ -76,9 +77,9 @@ def require_passes(worked: NotebookNode, name: str) -> None:
                 raise ValueError(f"in {name}, the answer to {exercise_id} does not pass: {said}")
 
 
-def _write_if_changed(notebook: NotebookNode, path: Path) -> bool:
-    text = nbformat.writes(notebook) + "\n"
+def _write_if_changed(name: str, text: str) -> list[str]:
+    path = material.ROOT / name
     if path.exists() and path.read_text(encoding="utf-8") == text:
-        return False
+        return []
     path.write_text(text, encoding="utf-8", newline="\n")
-    return True
+    return [name]

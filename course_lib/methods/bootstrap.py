@@ -17,6 +17,7 @@ from .bootstrap_limits import (
     bca_levels,
     bias_correction,
     percentile_limits,
+    small_sample_warnings,
     tail_levels,
 )
 from .interval import Interval, with_warnings
@@ -200,12 +201,7 @@ class Bootstrap:
     def _interval_doubts(self, levels: Floats, width: float) -> list[str]:
         if width <= tie_tolerance(self.replicates):
             return [] if self.warnings else ["So many replicates tie that the limits are equal."]
-        doubts = []
-        if self.n < 20:
-            doubts.append(
-                f"With only {self.n} values a bootstrap interval tends to be too narrow, and "
-                "misses more often than it claims."
-            )
+        doubts = small_sample_warnings(self.n)
         if round((len(self.replicates) + 1) * min(levels[0], 1 - levels[1])) < 5:
             doubts.append(
                 "Fewer than 5 replicates lie beyond one of the limits, so it will change from "

@@ -72,3 +72,12 @@ def bca_levels(z0: float, a: float, confidence: float = 0.95) -> Floats:
     z = z0 + special.ndtri(tail_levels(confidence))
     # Past a·z = 1 the formula would swing round to the other tail; hold it at the end instead.
     return special.ndtr(z0 + z / np.maximum(1 - a * z, 1e-12))
+
+
+def small_sample_warnings(n: int) -> list[str]:
+    if n >= 20:
+        return []
+    return [
+        f"With only {n} values a bootstrap interval tends to be too narrow, and misses more often "
+        "than it claims."
+    ]

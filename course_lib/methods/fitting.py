@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arguments import Floats, Seed, as_confidence, as_count, as_option, as_sample
+from .bootstrap_limits import small_sample_warnings
 from .families import Family, as_family
 from .interval import Interval, with_warnings
 from .likelihood import Band, Fit, FitError, Quantity, SearchError, maximum_likelihood
@@ -70,7 +71,7 @@ class FitBootstrap:
         # The limits are draws themselves, never blends of two, so infinite draws keep their rank.
         ordered, count = np.sort(values), len(values)
         rank = int((count + 1) * (1 - confidence) / 2 + 1e-9)
-        doubts = list(self.warnings)
+        doubts = [*self.warnings, *small_sample_warnings(self.fit.n)]
         if rank < 5:
             doubts.append(f"{count:,} resamples are too few to place these limits. Use more.")
         if infinite := np.count_nonzero(np.isinf(values)):
