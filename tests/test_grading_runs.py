@@ -38,7 +38,15 @@ def test_a_students_own_folder_is_graded_with_its_own_numbers(tmp_path, capsys):
     assert "give --release" in str(grading)
 
 
-def test_an_interrupted_run_keeps_its_marks_and_carries_on(tmp_path, monkeypatch):
+@pytest.fixture
+def ctrl_c():
+    """A process that a shell starts in the background is told to ignore Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_an_interrupted_run_keeps_its_marks_and_carries_on(tmp_path, monkeypatch, ctrl_c):
     Work(FIRST).solved("first-swap").save(tmp_path / "in" / "a")
     started = tmp_path / "started"
     endless = f"open({str(started)!r}, 'w').close()\nwhile True: pass"
