@@ -130,7 +130,7 @@ def test_failing_to_add_an_extra_leaves_the_course_usable(machine):
 def test_teaching_commands_install_their_extra_once(machine, command):
     machine.start()
     assert machine.start(command, "x")[-1] == "uv"
-    folder = [f"--folder={run.ROOT / 'my-course'}"] if command == "slides" else []
+    folder = [f"--folder={machine.run.ROOT / 'my-course'}"] if command == "slides" else []
     assert machine.requirement == ".[teach]"
     assert machine.module == ["course_lib", command, "x", *folder]
     assert machine.start(command) == []

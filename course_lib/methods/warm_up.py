@@ -38,10 +38,8 @@ def mser_curve(series: ArrayLike, group: int = 5) -> Floats:
     >>> mser_curve([9, 1, 3, 1, 3], group=1).round(2)
     array([1.73, 0.25, 0.3 ])
     """
-    group = as_count(group, "group")
-    values = as_sample(series, "series", at_least=2 * group)
-    groups = len(values) // group
-    means = values[: groups * group].reshape(groups, group).mean(axis=1)
+    means = _means_of_groups(series, group)
+    groups = len(means)
     # Summing from the end, about the last value, keeps a wild start out of the later scores.
     backwards = means[::-1] - means[-1]
     m = np.arange(1, groups + 1)
@@ -59,10 +57,16 @@ def mser(series: ArrayLike, group: int = 5) -> int:
     >>> mser([9, 1, 3, 1, 3], group=1)
     1
     """
+    means = _means_of_groups(series, group)
+    # The unit does not move the lowest point, and this one keeps the squares in range.
+    return int(group) * int(mser_curve(means / (np.ptp(means) or 1), group=1).argmin())
+
+
+def _means_of_groups(series: ArrayLike, group: int) -> Floats:
     group = as_count(group, "group")
     values = as_sample(series, "series", at_least=2 * group)
-    # The unit does not move the lowest point, and this one keeps the squares in range.
-    return group * int(mser_curve(values / (np.ptp(values) or 1), group).argmin())
+    groups = len(values) // group
+    return values[: groups * group].reshape(groups, group).mean(axis=1)
 
 
 def replication_deletion(runs: ArrayLike, warm_up: int, confidence: float = 0.95) -> Interval:
