@@ -169,7 +169,7 @@ contest = Explorer(
     controls=[
         Slider("load", "load", [0.3, 0.5, 0.7, 0.8, 0.9, 0.95], 0.8),
         Slider("budget", "customers in a study", [500, 1000, 2000, 5000, 10_000, 20_000], 2000),
-        Slider("deleted", "% of a replication deleted", [0, 10, 20, 50, 80], 20),
+        Slider("deleted", "warm-up cut (%)", [0, 10, 20, 50, 80], 20),
     ],
     compute=_contest,
     stage=_stage_contest,

@@ -102,7 +102,7 @@ def _widget(control: Control, value: Any) -> Any:
         options=[(_label(value), value) for value in control.values],
         value=value,
         description=control.label,
-        style={"description_width": "130px"},
+        style={"description_width": "155px"},
         layout={"width": "370px"},
     )
 
