@@ -1,6 +1,7 @@
 """Sheet 06: the bootstrap."""
 
 from collections import Counter
+from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -206,7 +207,9 @@ EXERCISES = [
                 "data taken as sorted",
                 "That fits a search that takes the data to be sorted. They are in no particular "
                 "order.",
-                lambda data, x: np.searchsorted(data, x, "right") / len(data),
+                # What np.searchsorted makes of unsorted data depends on its version.
+                lambda data, x: bisect(list(data), x) / len(data),
+                loosely=True,
             ),
         ],
     ),
