@@ -1,7 +1,7 @@
 """Sheet 06: the bootstrap."""
 
-from collections import Counter
 from bisect import bisect
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
