@@ -1,13 +1,9 @@
 """One pass over a file, a block of rows at a time. Tables and summaries are both built on it."""
 
 import itertools
-import os
 import re
-from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from copy import copy
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 
@@ -27,7 +23,6 @@ Part = tuple[Floats, Labels | None]
 
 _SAMPLE_ROWS = 200
 _BLOCK_ROWS = 20_000
-_THREADS = min(4, os.cpu_count() or 1)  # pandas lets other threads run while it parses
 _WORTH_PANDAS = 50_000  # characters; a smaller piece is read sooner than pandas is imported
 
 
@@ -76,9 +71,9 @@ class Scan:
         """For each block of rows, a part for each wanted column."""
         yield from self._careful_blocks(self._rows, wanted)
         self._rows = []
-        for text, arrays in self._read_ahead(wanted):
+        for text in self._pieces:
             first = self._next_line
-            block = None if arrays is None else self._plain_block(arrays, wanted)
+            block = self._plain_block(text, wanted)
             if block:
                 yield block
             else:
@@ -164,31 +159,12 @@ class Scan:
                 parts.append((values, texts))
             yield parts
 
-    def _read_ahead(self, wanted: list[int]) -> Iterator[tuple[str, list[Any] | None]]:
-        """Each piece, with its arrays if it is plain. Threads parse the next pieces meanwhile."""
-
-        def parse(text: str, columns: list[ColumnReader]) -> list[Any] | None:
-            if self.flat or len(text) < _WORTH_PANDAS or self.separator is None:
-                return None
-            return read_plain(text, self.separator, columns, wanted)
-
-        def known(columns: list[ColumnReader]) -> list[tuple[bool, str | None]]:
-            return [(column.is_text, column.decimal) for column in columns]
-
-        ahead: deque[tuple[str, list[ColumnReader], Future[list[Any] | None]]] = deque()
-        with ThreadPoolExecutor(_THREADS) as pool:
-            while True:
-                for text in itertools.islice(self._pieces, _THREADS + 1 - len(ahead)):
-                    columns = [copy(column) for column in self.columns]
-                    ahead.append((text, columns, pool.submit(parse, text, columns)))
-                if not ahead:
-                    return
-                text, columns, parsed = ahead.popleft()
-                # An earlier piece may have settled a decimal mark since this one was sent off.
-                is_current = known(columns) == known(self.columns)
-                yield text, parsed.result() if is_current else parse(text, self.columns)
-
-    def _plain_block(self, arrays: list[Any], wanted: list[int]) -> list[Part] | None:
+    def _plain_block(self, text: str, wanted: list[int]) -> list[Part] | None:
+        if self.flat or len(text) < _WORTH_PANDAS or self.separator is None:
+            return None
+        arrays = read_plain(text, self.separator, self.columns, wanted)
+        if arrays is None:
+            return None
         lines = range(
             self._next_line,
             self._next_line + len(arrays[0].which if self.columns[0].is_text else arrays[0]),

@@ -12,7 +12,7 @@ from .options import ONE_COLUMN, WHITE_SPACE, Notes, option
 
 HEAD = 2**10  # least characters in the first piece, from which the layout is worked out
 HEAD_LINES = 200
-PIECE = 2**20  # characters in each later piece: this bounds the memory of a summary
+PIECE = 2**21  # characters in each later piece: this bounds the memory of a summary
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
