@@ -22,8 +22,14 @@ def means_of_batches(series: ArrayLike, batches: int) -> Floats:
     values = as_sample(series, "series", at_least=1)
     if len(values) < batches:
         raise ValueError(f"{len(values):,} values cannot fill {batches:,} batches")
+    totals, sizes = batch_totals(values, batches)
+    return totals / sizes
+
+
+def batch_totals(values: Floats, batches: int) -> tuple[Floats, Floats]:
+    """Each batch's total and size, for values that have been checked already."""
     edges = np.arange(batches + 1) * len(values) // batches
-    return np.add.reduceat(values, edges[:-1]) / np.diff(edges)
+    return np.add.reduceat(values, edges[:-1]), np.diff(edges)
 
 
 def batch_means(series: ArrayLike, batches: int = 20, confidence: float = 0.95) -> Interval:

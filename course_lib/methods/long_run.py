@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arguments import Floats, as_confidence, as_sample
-from .batching import EQUAL_BATCHES, means_of_batches, std_error_of_batches
+from .batching import EQUAL_BATCHES, batch_totals, std_error_of_batches
 from .correlation import autocorrelation
 from .interval import Interval
 from .means import critical_value, no_spread_warning, sample_skewness
@@ -64,14 +64,19 @@ def steady_state(series: ArrayLike, confidence: float = 0.95) -> SteadyState:
     """
     values = as_sample(series, "series", at_least=2 * BATCHES)
     confidence = as_confidence(confidence)
-    warm_up = find_warm_up(values)
+    # A long run does not fit the processor's cache, so it is read as few times as can be.
+    totals, sizes = batch_totals(values, min(SMALL_BATCHES, len(values)))
+    warm_up = find_warm_up(values, totals / sizes)
     kept = values[warm_up:]
     n = len(kept)
     method = f"steady state, first {warm_up:,} deleted" if warm_up else "steady state"
 
-    means = means_of_batches(kept, BATCHES)
-    small = means_of_batches(kept, min(SMALL_BATCHES, n))
-    mean, std_error = kept.mean(), std_error_of_batches(means)
+    if warm_up:
+        totals, sizes = batch_totals(kept, min(SMALL_BATCHES, n))
+    small = totals / sizes
+    # Each batch is a whole number of small ones.
+    means = batch_totals(totals, BATCHES)[0] / batch_totals(sizes, BATCHES)[0]
+    mean, std_error = totals.sum() / n, std_error_of_batches(means)
     # A spread of a few units in the last place is rounding, not variation.
     if min(np.ptp(means), np.ptp(small)) <= 16 * np.spacing(np.abs(small).max()):
         mean, doubt = (kept[0], no_spread_warning(n)) if not np.ptp(kept) else (mean, EQUAL_BATCHES)
@@ -86,14 +91,17 @@ def steady_state(series: ArrayLike, confidence: float = 0.95) -> SteadyState:
     return SteadyState(mean, low, high, confidence, n, method, doubts, std_error, warm_up, needed)
 
 
-def find_warm_up(values: Floats) -> int:
+def find_warm_up(values: Floats, small: Floats) -> int:
     """MSER's cut, if the first value or first small batch is outside the range of those kept."""
     # Ten thousand places to cut are enough, however long the run.
-    cut = mser(values, group=max(len(values) // 10_000, 5 if len(values) >= 100 else 1))
+    group = max(len(values) // 10_000, 5 if len(values) >= 100 else 1)
+    groups = values[: len(values) // group * group].reshape(-1, group).mean(axis=1)
+    cut = group * mser(groups, group=1)
     # Single values show a brief, wild start; batches show a slow, slight one under the noise.
-    for view in (values, means_of_batches(values, min(SMALL_BATCHES, len(values)))):
+    for view in (values, small):
         later = view[math.ceil(cut * len(view) / len(values)) :]
-        if not later.min() <= view[0] <= later.max():
+        # A first stretch usually settles it, and spares reading the rest.
+        if not any(part.min() <= view[0] <= part.max() for part in (later[:10_000], later)):
             return cut
     return 0
 
