@@ -11,6 +11,8 @@ pytest_plugins = ["tests.no_skips", "tests.browser"]
 
 ROOT = Path(__file__).parent
 
+collect_ignore = ["tests/strict_kernel.py"]  # it runs only inside a kernel
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
