@@ -76,7 +76,7 @@ def steady_state(series: ArrayLike, confidence: float = 0.95) -> SteadyState:
     small = totals / sizes
     # Each batch is a whole number of small ones.
     means = batch_totals(totals, BATCHES)[0] / batch_totals(sizes, BATCHES)[0]
-    mean, std_error = totals.sum() / n, std_error_of_batches(means)
+    mean, std_error = kept.mean(), std_error_of_batches(means)
     # A spread of a few units in the last place is rounding, not variation.
     if min(np.ptp(means), np.ptp(small)) <= 16 * np.spacing(np.abs(small).max()):
         mean, doubt = (kept[0], no_spread_warning(n)) if not np.ptp(kept) else (mean, EQUAL_BATCHES)
