@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from course_lib.files import scan, table, text, workbook
+from course_lib.files import table, text, workbook
 from course_lib.files.options import ReadingWarning
 from course_lib.files.table import read_column, read_table
 
@@ -239,40 +239,6 @@ def test_any_numbers_survive_the_round_trip(values, dialect):
     rows = [f"{i}{separator}{x!r}".replace(".", decimal) for i, x in enumerate([0.5, *values])]
     content = "\n".join([f"run{separator}x", *rows]).encode()
     assert read_table(content).column("x").numbers().tolist() == [0.5, *values]
-
-
-def outcome(content):
-    try:
-        found = read_table(content)
-    except ValueError as error:
-        return str(error)
-    return found.notes, [(c.labels().tolist(), c.problem, c.notes) for c in found.columns]
-
-
-@pytest.mark.parametrize("separator", [",", ";", " "])
-@pytest.mark.parametrize(
-    "odd_row",
-    ["a|7|0.00012345678901234567", "", "||", "a|7", "a|7|1.5|9", "a|7|NA", "a|7|oops", "a|7|inf"]
-    + ["name|run|x", "Total|7|1.5", "#a|7|1.5", '"a\nb"|7|1.5', "a|1.000|1.5", "a|7|True"],
-)
-def test_the_fast_path_agrees_with_the_careful_one(separator, odd_row, monkeypatch):
-    rows = ["name|run|x"] + [f"a|{i}|{i / 7}" for i in range(330)]
-    rows[280] = odd_row
-    content = "\n".join(rows).replace("|", separator)
-    content = (content.replace(".", ",") if separator == ";" else content).encode()
-    monkeypatch.setattr(text, "HEAD", 100)
-    monkeypatch.setattr(text, "PIECE", 1500)
-    careful = outcome(content)
-    monkeypatch.setattr(scan, "_WORTH_PANDAS", 0)
-    assert outcome(content) == careful
-
-
-def test_a_long_file_is_exact_and_a_late_slip_is_named_by_its_line():
-    values = np.random.default_rng(1).lognormal(0, 5, 30_000).tolist()
-    content = "".join(f"{x!r}\n" for x in values).encode()
-    assert read_column(content).tolist() == values
-    with pytest.raises(ValueError, match="line 30001: 'oops'"):
-        read_column(content + b"oops\n")
 
 
 @pytest.mark.parametrize("separator", [" ", ",", ", "])

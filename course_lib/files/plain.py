@@ -6,6 +6,7 @@ Anything unusual sends the piece back to be read row by row, so both paths give 
 import functools
 import io
 import re
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,18 +44,50 @@ def read_plain(
     text: str, separator: str, columns: list[ColumnReader], wanted: list[int]
 ) -> list[Any] | None:
     """Numbers or `Labels` for each column, one entry a line; or None if the piece needs care."""
+    if "\0" in text:
+        return None
+    content = text.encode()
+    codes = np.frombuffer(content, np.uint8)
+    lines = int(np.count_nonzero(codes == ord("\n"))) + (not text.endswith("\n"))
+    arrays = parse(io.BytesIO(content), lines, separator, columns, wanted, low_memory=False)
+    if arrays and may_be_padded(arrays):
+        if separator in (WHITE_SPACE, ONE_COLUMN) or _quotes_hold(separator, text):
+            return None
+        if np.count_nonzero(codes == ord(separator)) != lines * (len(columns) - 1):
+            return None
+    return arrays
+
+
+def may_be_padded(arrays: list[Any]) -> bool:
+    """pandas pads a short row, which always leaves the last cell empty."""
+    last = arrays[-1]
+    return "" in last.distinct if isinstance(last, Labels) else bool(np.isnan(last).any())
+
+
+def pandas_separator(separator: str) -> str:
+    return {WHITE_SPACE: r"\s+", ONE_COLUMN: "\x1f"}.get(separator, separator)
+
+
+def parse(
+    source: io.BytesIO | Path,
+    lines: int,
+    separator: str,
+    columns: list[ColumnReader],
+    wanted: list[int],
+    **more: Any,
+) -> list[Any] | None:
+    """What pandas makes of so many lines, if no cell needs care. The caller checks row widths."""
     import pandas as pd
 
     numeric = [i for i, column in enumerate(columns) if not column.is_text]
     marks = {columns[i].decimal for i in numeric} - {None}
     decimal = "," if marks == {","} else "."
-    if len(marks) > 1 or decimal == separator or "\0" in text or not separator.isascii():
+    if len(marks) > 1 or decimal == separator or not separator.isascii():
         return None
-    content = text.encode()
     try:
         frame = pd.read_csv(
-            io.BytesIO(content),
-            sep={WHITE_SPACE: r"\s+", ONE_COLUMN: "\x1f"}.get(separator, separator),
+            source,
+            sep=pandas_separator(separator),
             decimal=decimal,
             header=None,
             dtype={
@@ -66,25 +99,16 @@ def read_plain(
             na_values=dict.fromkeys(numeric, ["", "NA", "NaN", "nan"]),
             skip_blank_lines=False,
             skipinitialspace=True,
-            low_memory=False,
             **_exact_parsing(),
+            **more,
         )
     except ValueError:
         return None
-    codes = np.frombuffer(content, np.uint8)
-    lines = np.count_nonzero(codes == ord("\n")) + (not text.endswith("\n"))
     if frame.shape != (lines, len(columns)):
         return None
     arrays: list[Any] = [frame[i].to_numpy() if i in numeric else _coded(frame[i]) for i in frame]
     if any(arrays[i].dtype.kind not in "iuf" for i in numeric):
         return None
-    # pandas refuses a long row but pads a short one, which always leaves the last cell empty.
-    last = arrays[-1]
-    if "" in last.distinct if columns[-1].is_text else np.isnan(last).any():
-        if separator in (WHITE_SPACE, ONE_COLUMN) or _quotes_hold(separator, text):
-            return None
-        if np.count_nonzero(codes == ord(separator)) != lines * (len(columns) - 1):
-            return None
     if (
         not numeric
         or functools.reduce(np.logical_and, (np.isnan(arrays[i]) for i in numeric)).any()

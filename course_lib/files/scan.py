@@ -3,7 +3,8 @@
 import itertools
 import re
 from collections.abc import Iterable, Iterator
-from typing import BinaryIO
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from .plain import Labels, read_plain
 from .rows import SUMMARY_LABEL, RowFilter
 from .separator import find_separator, one_or_several
 from .text import pieces, split_rows
+from .whole import read_whole
 
 # One column of one block: its numbers, and its text wherever the numbers would not do as labels.
 Part = tuple[Floats, Labels | None]
@@ -32,6 +34,7 @@ class Scan:
     def __init__(self, stream: BinaryIO, column: str | int | None, options: ReadOptions) -> None:
         self.options, self.notes = options, Notes()
         self.separator: str | None = None
+        self._stream = stream
         self._pieces: Iterator[str] = iter(())
         self._next_line = 1
         start = stream.read(4096)
@@ -67,10 +70,16 @@ class Scan:
             column = only_column(numeric or [reader.name for reader in others[-1:]])
         return find_column(names, column)
 
-    def blocks(self, wanted: list[int]) -> Iterator[list[Part]]:
-        """For each block of rows, a part for each wanted column."""
+    def blocks(self, wanted: list[int], path: Path | None = None) -> Iterator[list[Part]]:
+        """For each block of rows, a part for each wanted column.
+
+        Given the stream's `path`, most of a clean file comes as one block: faster, in more memory.
+        """
         yield from self._careful_blocks(self._rows, wanted)
         self._rows = []
+        if path and (block := self._whole_block(path, wanted)):
+            self._pieces = iter(())
+            yield block
         for text in self._pieces:
             first = self._next_line
             block = self._plain_block(text, wanted)
@@ -159,10 +168,19 @@ class Scan:
                 parts.append((values, texts))
             yield parts
 
+    def _whole_block(self, path: Path, wanted: list[int]) -> list[Part] | None:
+        if self.flat or self.separator is None or self.options.encoding:
+            return None
+        done = self._next_line - 1
+        arrays = read_whole(path, self._stream, done, self.separator, self.columns, wanted)
+        return self._parts(arrays, wanted)
+
     def _plain_block(self, text: str, wanted: list[int]) -> list[Part] | None:
         if self.flat or len(text) < _WORTH_PANDAS or self.separator is None:
             return None
-        arrays = read_plain(text, self.separator, self.columns, wanted)
+        return self._parts(read_plain(text, self.separator, self.columns, wanted), wanted)
+
+    def _parts(self, arrays: list[Any] | None, wanted: list[int]) -> list[Part] | None:
         if arrays is None:
             return None
         lines = range(

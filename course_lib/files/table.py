@@ -97,10 +97,10 @@ def read_column(path: Source, column: str | int | None = None, **options: Any) -
     >>> read_column(b"Trial of 3 May\n\nRun;Wait\n1;0,5\n2;1.204,25\n", "wait").tolist()
     [0.5, 1204.25]
     """
-    with _opened(path, None) as (stream, _):
+    with _opened(path, None) as (stream, _, on_disk):
         scan = Scan(stream, column, ReadOptions(**options))
         index = scan.choose(column)
-        (found,) = _gather(scan, [index])
+        (found,) = _gather(scan, [index], on_disk)
         numbers = found.numbers()
     for notes in (scan.notes, scan.columns[index].notes):
         for doubt in notes.sentences(doubts_only=True):
@@ -121,15 +121,15 @@ def read_table(
     >>> table.column("wait").notes
     ("Left out 1 missing cell of 'wait': line 3.",)
     """
-    with _opened(source, name) as (stream, name):
+    with _opened(source, name) as (stream, name, on_disk):
         scan = Scan(stream, column, ReadOptions(**options))
-        columns = _gather(scan, list(range(len(scan.columns))))
+        columns = _gather(scan, list(range(len(scan.columns))), on_disk)
     row_names = scan.layout.row_names and not scan.flat
     return Table(name, tuple(columns), tuple(scan.notes.sentences()), row_names)
 
 
 @contextmanager
-def _opened(source: Source, name: str | None) -> Iterator[tuple[BinaryIO, str]]:
+def _opened(source: Source, name: str | None) -> Iterator[tuple[BinaryIO, str, Path | None]]:
     stream: BinaryIO
     if isinstance(source, bytes | bytearray | memoryview):
         size, name = len(source), name or "the data"
@@ -142,13 +142,13 @@ def _opened(source: Source, name: str | None) -> Iterator[tuple[BinaryIO, str]]:
             "`simcourse summary` reads text of any length"
         )
     with source.open("rb") if isinstance(source, Path) else io.BytesIO(source) as stream:
-        yield stream, name
+        yield stream, name, source if isinstance(source, Path) else None
 
 
-def _gather(scan: Scan, wanted: list[int]) -> list[Column]:
+def _gather(scan: Scan, wanted: list[int], path: Path | None) -> list[Column]:
     parts: list[list[Part]] = [[] for _ in wanted]
     held = 0
-    for block in scan.blocks(wanted):
+    for block in scan.blocks(wanted, path):
         held += len(block) * len(block[0][0])
         if held > MAX_VALUES:
             raise ValueError(f"there are more than {MAX_VALUES:,} values, which is the limit")
