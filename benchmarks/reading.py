@@ -63,6 +63,7 @@ def measure(folder: Path) -> list[tuple[str, float, float]]:
             partial(pd.read_csv, path),
             partial(read_column, path, "wait"),
             partial(read_table, path),
+            rounds=15,
         )
         results.append((f"`read_column` / `read_csv`, {kind}", column / peer, 2))
         results.append((f"`read_table` / `read_csv`, {kind}", table / peer, 2))

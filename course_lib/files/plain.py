@@ -49,7 +49,8 @@ def read_plain(
     content = text.encode()
     codes = np.frombuffer(content, np.uint8)
     lines = int(np.count_nonzero(codes == ord("\n"))) + (not text.endswith("\n"))
-    arrays = parse(io.BytesIO(content), lines, separator, columns, wanted, low_memory=False)
+    source, spaces = io.BytesIO(content), " " in text
+    arrays = parse(source, lines, spaces, separator, columns, wanted, low_memory=False)
     if arrays and may_be_padded(arrays):
         if separator in (WHITE_SPACE, ONE_COLUMN) or _quotes_hold(separator, text):
             return None
@@ -71,6 +72,7 @@ def pandas_separator(separator: str) -> str:
 def parse(
     source: io.BytesIO | Path,
     lines: int,
+    spaces: bool,
     separator: str,
     columns: list[ColumnReader],
     wanted: list[int],
@@ -98,7 +100,7 @@ def parse(
             keep_default_na=False,
             na_values=dict.fromkeys(numeric, ["", "NA", "NaN", "nan"]),
             skip_blank_lines=False,
-            skipinitialspace=True,
+            skipinitialspace=spaces,  # it slows pandas, so only if there are any
             **_exact_parsing(),
             **more,
         )

@@ -37,13 +37,20 @@ def read_whole(
     place = stream.tell()
     try:
         stream.seek(0)
-        lines, cells = _count(stream, skip, separator)
+        lines, cells, spaces = _count(stream, skip, separator)
         if not 0 < cells == lines * len(columns) <= MOST_CELLS:
             return None
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
             # pandas would take a relative name such as "file:a" for an address.
             arrays = parse(
-                path.absolute(), lines, separator, columns, wanted, skiprows=skip, compression=None
+                path.absolute(),
+                lines,
+                spaces,
+                separator,
+                columns,
+                wanted,
+                skiprows=skip,
+                compression=None,
             )
     finally:
         stream.seek(place)
@@ -51,27 +58,31 @@ def read_whole(
     return None if arrays is None or may_be_padded(arrays) else arrays
 
 
-def _count(stream: BinaryIO, skip: int, separator: str) -> tuple[int, int]:
-    """The lines and cells after the first `skip` lines; none if pandas might split them wrongly."""
+def _count(stream: BinaryIO, skip: int, separator: str) -> tuple[int, int, bool]:
+    """The lines and cells after the first `skip` lines, and whether they hold a space.
+
+    There are no lines if pandas might split them wrongly.
+    """
     if not all(_is_ordinary(stream.readline(_LONGEST_LINE)) for _ in range(skip)):
-        return 0, 0
-    lines = cells = 0
+        return 0, 0, False
+    lines, cells, spaces = 0, 0, False
     while stretch := stream.read(_STRETCH):
         stretch += stream.readline(_LONGEST_LINE)
         if len(stretch) < _LONGEST_LINE and not stretch.endswith(b"\n"):  # the end of the file
             stretch += b"\n"
         if not _is_ordinary(stretch):
-            return 0, 0
+            return 0, 0, False
         codes = np.frombuffer(stretch, np.uint8)
         ends = int(np.count_nonzero(codes == _LF))
         lines += ends
+        spaces = spaces or ord(" ") in stretch
         if separator == WHITE_SPACE:
             blank = codes <= ord(" ")
             cells += int(np.count_nonzero(blank[1:] > blank[:-1]))
         else:
             mark = ord(pandas_separator(separator))
             cells += ends + (int(np.count_nonzero(codes == mark)) if mark in stretch else 0)
-    return lines, cells
+    return lines, cells, spaces
 
 
 def _is_ordinary(stretch: bytes) -> bool:
