@@ -241,6 +241,11 @@ def test_any_numbers_survive_the_round_trip(values, dialect):
     assert read_table(content).column("x").numbers().tolist() == [0.5, *values]
 
 
+def test_a_long_row_that_starts_like_one_number():
+    content = "wait,genome\n" + "".join(f"{i},{'01' * 2000}x\n" for i in range(3))
+    assert read_column(content.encode(), "wait").tolist() == [0, 1, 2]
+
+
 @pytest.mark.parametrize("separator", [" ", ",", ", "])
 def test_one_very_long_line(separator, monkeypatch):
     monkeypatch.setattr(text, "HEAD", 100)

@@ -64,11 +64,14 @@ def _is_one_column(lines: dict[int, str], data: list[str], options: ReadOptions)
     whole = [is_number(line, options.unit) and not line.endswith(",") for line in commas]
     if not whole or sum(whole) < 0.9 * len(commas):
         return False
-    number, example = next(
+    examples = (
         (n, line.strip())
         for n, line in lines.items()
         if "," in line and is_number(line.strip(), options.unit)
     )
+    number, example = next(examples, (0, ""))
+    if not example:  # `data` holds only the start of each long line
+        return False
     above = [
         line.strip()
         for n, line in lines.items()
