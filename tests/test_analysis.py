@@ -328,3 +328,13 @@ def test_the_practice_files_hold_their_truths(name, told):
     truths = practice_files.TRUTHS[name]
     truths = truths if result.differences else {"": truths}
     assert all(truth in result.intervals[key] for key, truth in truths.items())
+
+
+def test_a_missing_first_value_does_not_reorder_the_scenarios():
+    waits, policies = [np.nan, 1, 5, 2, 7, 3], ["old", "new"] * 3
+    for result in (
+        cl.analyze({"policy": policies, "wait": waits}),
+        cl.analyze(waits, group=policies),
+    ):
+        assert list(result.intervals) == ["old", "new"]
+        assert [d["estimate"] for d in json.loads(result.to_json())["differences"]] == [6 - 2]

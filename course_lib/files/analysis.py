@@ -157,8 +157,9 @@ def _of_table(
             keep &= own != ""
     if groups and (lost := set(labels["group"]) - set(labels["group"][keep]) - {""}):
         doubts.append(f"There are no values at all for {listed(sorted(lost))}.")
-    kept: dict[str, Any] = {role: own[keep] for role, own in labels.items()}
-    result = analyze_values(values[keep], **kept, **settings)
+    rows = _in_scenario_order(keep, labels.get("group"))
+    kept: dict[str, Any] = {role: own[rows] for role, own in labels.items()}
+    result = analyze_values(values[rows], **kept, **settings)
     return replace(
         _with_missing(result, missing, doubts),
         column=output.name,
@@ -187,10 +188,26 @@ def _of_values(source: Any, run: Any, group: Any, settings: dict[str, Any]) -> A
     values = _as_column("the output", rows).numbers(keep_missing=True)
     keep = ~np.isnan(values)
     labels = {role: own for role, own in [("run", run), ("group", group)] if own is not None}
-    for role, own in labels.items():
-        if np.shape(own) == keep.shape:
-            labels[role] = np.asarray(own, dtype=object)[keep]
-    return _with_missing(analyze_values(values[keep], **labels, **settings), int(np.sum(~keep)), [])
+    fitting = {
+        r: np.asarray(own, object) for r, own in labels.items() if np.shape(own) == keep.shape
+    }
+    kept = _in_scenario_order(keep, fitting.get("group"))
+    labels.update({role: own[kept] for role, own in fitting.items()})
+    return _with_missing(analyze_values(values[kept], **labels, **settings), int(np.sum(~keep)), [])
+
+
+def _in_scenario_order(keep: np.ndarray, groups: np.ndarray | None) -> np.ndarray:
+    """The rows kept. A scenario keeps its place even if its first value is missing.
+
+    The order sets the sign of each difference, and which scenario is the default control.
+    """
+    rows = np.flatnonzero(keep)
+    if groups is None or keep.all():
+        return rows
+    places: dict[Hashable, int] = {}
+    codes = np.array([places.setdefault(label, len(places)) for label in groups])[rows]
+    firsts = np.unique(codes, return_index=True)[1]
+    return rows if np.all(np.diff(firsts) > 0) else rows[np.argsort(codes, kind="stable")]
 
 
 def as_table(columns: Any) -> Table:
