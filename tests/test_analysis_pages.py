@@ -118,6 +118,31 @@ def test_the_widget_follows_its_menus_and_recovers_from_a_bad_file():
     assert (view.result.source, view.result.kind) == ("next.csv", "scenarios")
 
 
+def offered(view):
+    return [n for n in ("per", "paired", "control") if view.controls[n].layout.display != "none"]
+
+
+def test_the_widget_offers_the_menus_that_would_change_the_result():
+    wide = b"old,new,newer\n5,4,2.5\n9,7,6\n7,6.5,3\n12,9,8\n"
+    view = Uploader(wide)
+    assert offered(view) == []
+    view.controls["group"].value = "columns"
+    assert offered(view) == ["paired", "control"]
+    view.controls["paired"].value = True
+    view.controls["control"].value = "new"
+    expected = cl.analyze(wide, group="columns", paired=True, control="new")
+    assert view.result.to_json() == expected.to_json() and len(expected.differences) == 2
+
+    view.controls["column"].value = "old"
+    view.controls["group"].value = "none"
+    assert (view.result.interval.estimate, offered(view)) == (8.25, [])
+
+    view.load(b"run,wait\n1,1\n2,4\n2,5\n2,6\n")
+    assert (view.result.interval.estimate, offered(view)) == (4, ["per"])
+    view.controls["per"].value = "run"
+    assert view.result.interval.estimate == 3
+
+
 @pytest.mark.browser
 def test_an_upload_in_a_browser(lab, runs, tmp_path):
     from playwright.sync_api import expect
@@ -146,6 +171,13 @@ def test_an_upload_in_a_browser(lab, runs, tmp_path):
     expect(widget.locator("img")).to_have_count(2)
     assert widget.locator("script").count() == 0
     assert lab.page.evaluate("window.ran") is None and lab.errors() == []
+
+    large = tmp_path / "large.csv"  # past the 10 MiB that Jupyter takes unless told otherwise
+    large.write_text("wait,remark\n" + "".join(f"{i % 7},{i:0>9999}x\n" for i in range(1200)))
+    with lab.page.expect_file_chooser() as chooser:
+        widget.get_by_role("button", name="Upload").click()
+    chooser.value.set_files(large)
+    expect(result).to_contain_text("1,200 values of 'wait' in large.csv")
 
     (saved,) = lab.save()["cells"][0]["outputs"]
     assert set(saved["data"]) == {"image/png", "text/plain"}

@@ -14,6 +14,8 @@ from .folder import RECORDS, fill
 
 # JupyterLab's defaults for the course: Markdown opens rendered, and no news is fetched.
 _CONFIG = Path(__file__).parent / "jupyter"
+# For `cl.upload`. Jupyter's own limit is 10 MiB, and it drops a larger file without a word.
+_LARGEST_MESSAGE = 100 * 2**20
 # Jupyter's short names for the options that take a value.
 _SHORT_NAMES = {
     "--browser": "--ServerApp.browser",
@@ -54,6 +56,7 @@ def launch(folder: Path, notebook: str, jupyter_options: Sequence[str] = ()) -> 
         if not identity.token:
             # Personal settings can turn the token off, and any program could then run code here.
             identity.token, identity.token_generated = secrets.token_hex(24), True
+        server.web_app.settings.setdefault("websocket_max_message_size", _LARGEST_MESSAGE)
         print("Keep this window open while you work. Press Ctrl-C twice to stop.", flush=True)
         server.start()
     except SystemExit as stop:
