@@ -23,6 +23,11 @@ def cycle_with_the_next_customer(rng):
     return sum(waits), len(waits)
 
 
+def cycle_with_one_service_time(rng):
+    service = rng.uniform(1, 2)
+    return cycle_by_the_clock(lambda low, high: service, lambda: rng.exponential(2))
+
+
 def ratio_with_lists(totals, counts):
     k, estimate = len(totals), sum(totals) / sum(counts)
     spread = statistics.stdev([d - estimate * n for d, n in zip(totals, counts)])
@@ -114,7 +119,10 @@ WRONG = {
         ((4, 2.5), "close"),
     ],
     "cycles-needed": [(1.96**2 * 928 / 4 / 0.1**2, "customers for cycles")],
-    "simulate-a-cycle": [(cycle_with_the_next_customer, "next cycle's customer counted")],
+    "simulate-a-cycle": [
+        (cycle_with_the_next_customer, "next cycle's customer counted"),
+        (cycle_with_one_service_time, "one service time a cycle"),
+    ],
     "regenerative-ratio": [
         (lambda totals, counts: ratio_by_the_delta_method(totals, counts, ddof=0), "divisor k"),
         (lambda d, n: ((r := cl.mean_interval(d / n)).estimate, r.std_error), "mean of ratios"),

@@ -70,6 +70,14 @@ def _without_carrying(rng: Generator) -> tuple[float, int]:
     return total, count
 
 
+def _one_service_time(rng: Generator) -> tuple[float, int]:
+    service, wait, total, count = 1 + rng.random(), 0.0, 0.0, 1
+    # With a service near 2 the load is near 1, and a cycle could go on for very long.
+    while (wait := wait + service - rng.exponential(2)) > 0 and count < 10_000:
+        total, count = total + wait, count + 1
+    return total, count
+
+
 def _cycles(rng: Generator, k: int) -> tuple[Floats, Floats]:
     """k cycles of the help desk. The first two are set, so that the ratios never all agree."""
     rows = _many_cycles(rng, k)
@@ -270,8 +278,13 @@ EXERCISES = [
         title="One cycle",
         parts=("total", "count"),
         truth=_many_cycles,
-        features=lambda totals, counts: {"totals": totals, "counts": counts},
-        calls=2000,
+        features=lambda totals, counts: {
+            "totals": totals,
+            "counts": counts,
+            # One cycle in 250 passes this. A slip that shows only in long cycles needs it.
+            "largest totals": np.maximum(totals, 300),
+        },
+        calls=4000,
         lesson="Call it k times and you have k independent runs, to which lessons 04 to 07 apply.",
         hints=[
             "Start with a wait of 0, a total of 0 and a count of 1. The next wait is this wait, "
@@ -306,6 +319,12 @@ EXERCISES = [
                 "Your queue never builds up. The customer before may have had to wait, as well as "
                 "be served.",
                 _without_carrying,
+            ),
+            Mistake(
+                "one service time a cycle",
+                "Your longest cycles are far too long, as they are when everyone in a cycle has "
+                "the same service time. Draw a new one for each customer, inside the loop.",
+                _one_service_time,
             ),
         ],
     ),
