@@ -122,3 +122,12 @@ def test_coverage_of_z_on_three_normals_is_given_by_students_t():
     assert stats.binomtest(int(result.hits.sum()), 1000, exact).pvalue > 1e-6
     assert result.rate + result.too_low + result.too_high == approx(1)
     assert (result.warning_rate, result.silent_misses) == (1, 0)
+
+
+def test_coverage_keeps_each_estimate():
+    counts = iter([1, 4])
+    wilson = cl.coverage(
+        lambda rng: next(counts), lambda k: cl.proportion_interval(k, 10), 0.2, repeats=2
+    )
+    assert wilson.estimates.tolist() == [0.1, 0.4]
+    assert cl.coverage(lambda rng: 0, lambda _: (1, 4), 2, repeats=1).estimates.tolist() == [2.5]

@@ -77,9 +77,19 @@ def truth(ax: Axes, x: Any = None, y: Any = None, label: str = "truth") -> None:
         ax.plot(x, y, **style)
 
 
-def intervals(ax: Axes, lows: ArrayLike, highs: ArrayLike, true_value: float) -> None:
-    """Upright intervals, numbered from 1: a hit has a dot, and a miss a cross."""
+def intervals(
+    ax: Axes,
+    lows: ArrayLike,
+    highs: ArrayLike,
+    true_value: float,
+    estimates: ArrayLike | None = None,
+) -> None:
+    """Upright intervals, numbered from 1: a hit has a dot, and a miss a cross.
+
+    The marks are at the midpoints. Give the `estimates` if the intervals are not symmetric.
+    """
     lows, highs = np.asarray(lows), np.asarray(highs)
+    marks = (lows + highs) / 2 if estimates is None else np.asarray(estimates)
     number = np.arange(1, len(lows) + 1)
     hit = (lows <= true_value) & (true_value <= highs)
     for which, colour, marker, size, label in [
@@ -89,8 +99,7 @@ def intervals(ax: Axes, lows: ArrayLike, highs: ArrayLike, true_value: float) ->
         # One line with gaps draws far faster than a line for each interval.
         ends = np.column_stack([lows, highs, np.full(len(lows), np.nan)])[which]
         ax.plot(np.repeat(number[which], 3), ends.ravel(), color=colour, linewidth=1.2)
-        middles = (lows + highs)[which] / 2
-        ax.plot(number[which], middles, marker, color=colour, markersize=size, label=label)
+        ax.plot(number[which], marks[which], marker, color=colour, markersize=size, label=label)
 
 
 def histogram(

@@ -20,6 +20,9 @@ class Coverage:
     lows: Floats
     highs: Floats
     warned: NDArray[np.bool_]
+    estimates: Floats | None = (
+        None  # from `coverage`; the midpoint, where a method gave only limits
+    )
 
     @property
     def repeats(self) -> int:
@@ -93,14 +96,16 @@ def coverage(
         raise ValueError(f"truth must be a finite number, not {truth}")
     generator = np.random.default_rng(rng)
     lows, highs, warned = np.empty(repeats), np.empty(repeats), np.zeros(repeats, dtype=bool)
+    estimates = np.empty(repeats)
     for i in range(repeats):
         interval = method(model(generator))
         lows[i], highs[i] = interval
         if not lows[i] <= highs[i]:
             raise ValueError(f"repeat {i} gave ({lows[i]}, {highs[i]}), which is no interval")
+        estimates[i] = getattr(interval, "estimate", float(lows[i]) / 2 + float(highs[i]) / 2)
         doubts = getattr(interval, "warnings", ())
         if any(doubt.startswith(INTERRUPTED) for doubt in doubts):
             # run_until caught the interrupt to save its runs, but the user wants all of it to end.
             raise KeyboardInterrupt
         warned[i] = bool(doubts)
-    return Coverage(float(truth), lows, highs, warned)
+    return Coverage(float(truth), lows, highs, warned, estimates)
