@@ -40,6 +40,11 @@ def pytest_configure(config):
     config.add_cleanup(patch.undo)
 
 
+def pytest_collection_modifyitems(items):
+    """Start the slowest test first, so that the other workers are not left idle at the end."""
+    items.sort(key=lambda item: item.path.name != "test_slides.py")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_setup(item):
     """nbval's kernel is another process, so it needs telling that warnings are errors."""
