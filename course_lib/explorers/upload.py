@@ -167,9 +167,8 @@ class Uploader:
         """Show the menus that would change this result, and any that has been set."""
         names = list(result.estimates) if result else []
         unequal = result is not None and any(e.unequal for e in result.estimates.values())
-        for name, useful in dict(
-            per=unequal, paired=len(names) > 1, control=len(names) > 2
-        ).items():
+        matters = {"per": unequal, "paired": len(names) > 1, "control": len(names) > 2}
+        for name, useful in matters.items():
             menu = self.controls[name]
             menu.layout.display = None if useful or (result and menu.index) else "none"
         menu, options = self.controls["control"], (GUESS, *zip(names, names))

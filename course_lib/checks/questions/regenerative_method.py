@@ -281,8 +281,8 @@ EXERCISES = [
         features=lambda totals, counts: {
             "totals": totals,
             "counts": counts,
-            # One cycle in 250 passes this. A slip that shows only in long cycles needs it.
-            "largest totals": np.maximum(totals, 300),
+            # One total in 250 is over 300. A slip that shows only in long cycles needs it.
+            "totals, if any under 300 is counted as 300,": np.maximum(totals, 300),
         },
         calls=4000,
         lesson="Call it k times and you have k independent runs, to which lessons 04 to 07 apply.",
