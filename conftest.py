@@ -12,6 +12,7 @@ pytest_plugins = ["tests.no_skips", "tests.browser"]
 ROOT = Path(__file__).parent
 
 collect_ignore = ["tests/strict_kernel.py"]  # it runs only inside a kernel
+collect_ignore_glob = ["tests/promises/version_*"]  # samples of what users have stored
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
