@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 import course_lib as cl
-from course_lib.methods.serial import looks_correlated
+from course_lib.methods.independence import looks_correlated
 from course_lib.models.autoregressive import AR1
 from course_lib.models.queue import mm1
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.timing import best_times
-from course_lib.methods.bootstrap import bootstrap
+from course_lib.methods.resampling.bootstrap import bootstrap
 
 
 def rivals(

@@ -12,13 +12,16 @@ import sys
 import numpy as np
 from scipy import stats
 
-from course_lib.methods.comparison import (
+from course_lib.methods.comparing.difference_intervals import (
+    difference_interval,
+    simultaneous_intervals,
+)
+from course_lib.methods.comparing.hypothesis_tests import (
     difference_in_means,
     many_sample_test,
     spread_of_means,
     two_sample_test,
 )
-from course_lib.methods.differences import difference_interval, simultaneous_intervals
 from course_lib.models.inventory import POLICIES, Inventory, run_policies
 
 # The size of a Monte Carlo test hardly depends on the resamples, if 5% of (1 + resamples) is whole.

@@ -15,9 +15,9 @@ from IPython.utils.capture import capture_output
 
 from benchmarks.timing import best_times
 from course_lib import material
-from course_lib.explorers import plots
-from course_lib.explorers.catalogue import explorers
-from course_lib.explorers.view import View
+from course_lib.drawing import plots
+from course_lib.drawing.view import View
+from course_lib.explorers import explorers
 
 
 def our_update(explorer):

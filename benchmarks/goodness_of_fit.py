@@ -8,8 +8,8 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.timing import best_times
-from course_lib.methods.families import FAMILIES
-from course_lib.methods.goodness import SYMBOLS, goodness_of_fit
+from course_lib.methods.inputs.families import FAMILIES
+from course_lib.methods.inputs.goodness_of_fit import SYMBOLS, goodness_of_fit
 from course_lib.methods.interval import Interval
 from course_lib.methods.proportions import proportion_interval
 from course_lib.models import toll_booth

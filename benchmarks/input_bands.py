@@ -12,8 +12,8 @@ import numpy as np
 
 from course_lib.methods.arguments import Floats
 from course_lib.methods.coverage import coverage
-from course_lib.methods.fitting import fit
-from course_lib.methods.likelihood import Band
+from course_lib.methods.inputs.fitting import fit
+from course_lib.methods.inputs.likelihood import Band
 from course_lib.models import toll_booth
 
 # The last rate is beyond the lesson's range. There the data often allow an unstable queue.

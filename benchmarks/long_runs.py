@@ -9,7 +9,7 @@ import simpy
 
 from benchmarks.timing import best_times
 from course_lib.methods.correlation import autocorrelation
-from course_lib.methods.long_run import steady_state
+from course_lib.methods.long_runs.steady_state import steady_state
 from course_lib.models.queue import mm1
 
 CUSTOMERS, LOAD = 200_000, 0.8

@@ -23,7 +23,7 @@ import course_lib as cl
 from benchmarks import method_fits, method_studies
 from course_lib.methods import proportions
 from course_lib.methods.coverage import Coverage
-from course_lib.methods.likelihood import FitError
+from course_lib.methods.inputs.likelihood import FitError
 
 HERE = Path(__file__).parent
 SEED = 2026

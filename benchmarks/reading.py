@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import best_times
-from course_lib.files.summary import summarise
+from course_lib.analysis.summary import summarise
 from course_lib.files.table import read_column, read_table
 
 MILLION = 10**6

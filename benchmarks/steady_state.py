@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from course_lib.methods.arguments import Floats
-from course_lib.methods.batching import batch_means
 from course_lib.methods.coverage import Coverage, coverage
-from course_lib.methods.cycles import cut_into_cycles, regenerative
-from course_lib.methods.long_run import steady_state
+from course_lib.methods.long_runs.batch_means import batch_means
+from course_lib.methods.long_runs.regenerative import cut_into_cycles, regenerative
+from course_lib.methods.long_runs.steady_state import steady_state
 from course_lib.methods.means import mean_interval
 from course_lib.methods.proportions import proportion_interval
 from course_lib.models.autoregressive import AR1

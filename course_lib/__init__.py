@@ -4,6 +4,12 @@ The public names are listed in `__init__.pyi`. Each loads when it is first used,
 starts at once and nothing imports Matplotlib until it draws.
 """
 
+import sys
+
 import lazy_loader
+
+from .moved import OldPaths
+
+sys.meta_path.insert(0, OldPaths())
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

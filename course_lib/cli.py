@@ -87,7 +87,7 @@ def _build(args: argparse.Namespace) -> int:
 
 
 def _summary(args: argparse.Namespace) -> int:
-    from .files.summary import summarise, summarise_typed
+    from .analysis.summary import summarise, summarise_typed
 
     options = _reading_options(args)
     if args.file != "-":
@@ -104,7 +104,7 @@ def _summary(args: argparse.Namespace) -> int:
 
 
 def _analyze(args: argparse.Namespace) -> int:
-    from .files.analysis import analyze
+    from .analysis.analyze import analyze
 
     piped = args.file == "-"
     if args.report and args.report.exists() and not piped and args.report.samefile(args.file):
@@ -118,7 +118,7 @@ def _analyze(args: argparse.Namespace) -> int:
         **_reading_options(args),
     )
     if args.report:
-        from .explorers.report import write_report
+        from .analysis.report import write_report
 
         write_report(result, args.report)
         _tell(f"Wrote {args.report}")

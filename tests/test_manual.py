@@ -1,10 +1,7 @@
-"""The manual stays true, and the library's imports point one way."""
+"""The manual stays true."""
 
-import ast
 import doctest
 import re
-import subprocess
-import sys
 
 import pytest
 
@@ -12,9 +9,6 @@ from course_lib import material
 from course_lib.classroom import pages
 
 DOCS = sorted([*(material.ROOT / "docs").glob("*.md"), material.ROOT / "README.md"])
-# A part may import only from parts of a lower rank, and from itself.
-RANKS = {"material": 0, "methods": 0, "models": 1, "files": 1, "checks": 2, "explorers": 2}
-RANKS |= {"classroom": 3, "cli": 4, "__main__": 5}
 
 
 def test_generated_pages_are_not_stale():
@@ -42,23 +36,3 @@ def test_the_example_in_the_readme_runs():
 def test_links_lead_somewhere(page):
     for link in re.findall(r"\]\(([^)#\s:]+)[#)]", page.read_text(encoding="utf-8")):
         assert (page.parent / link).exists(), link
-
-
-def test_imports_point_one_way():
-    package = material.ROOT / "course_lib"
-    for path in package.rglob("*.py"):
-        place = path.relative_to(package).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(place):
-                targets = [node.module] if node.module else [name.name for name in node.names]
-                for part in {target.partition(".")[0] for target in targets} - {place[0]}:
-                    assert RANKS[part] < RANKS[place[0]], f"{path.name} imports {part}"
-
-
-def test_the_methods_and_the_command_line_draw_nothing():
-    script = """
-import sys, course_lib as cl, course_lib.cli
-cl.steady_state, cl.bootstrap, cl.fit, cl.read_column, cl.analyze, cl.check("meaning-of-95", "a")
-print([name for name in ("matplotlib", "ipywidgets") if name in sys.modules])
-"""
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

@@ -11,7 +11,7 @@ from course_lib.checks.catalogue import exercises
 from course_lib.checks.cells import role_of
 from course_lib.classroom.build import require_passes
 from course_lib.classroom.sheets import BLANK_PROOF, make_sheet, refresh_numbers
-from course_lib.explorers.catalogue import explorers
+from course_lib.explorers import explorers
 
 pytestmark = pytest.mark.parametrize("chapter", material.chapters())
 FOLDERS = ("notebooks", "exercises", "solutions")

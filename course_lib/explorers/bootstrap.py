@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from numpy.random import Generator
 from scipy import stats
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
-from ..methods.empirical import Empirical
-from . import plots
-from .frame import Explorer, Menu, Slider
+from ..methods.resampling.empirical import Empirical
 
 LONGEST = 50  # hours, at the right-hand edge of a picture
 LAWS = {

@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.random import Generator
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
-from ..methods.bootstrap import Bootstrap, bootstrap
 from ..methods.interval import Interval
 from ..methods.means import mean_interval
+from ..methods.resampling.bootstrap import Bootstrap, bootstrap
 from ..models.distributions import exponential, lognormal, normal
 from ..models.shop import Days, Shop
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 RESAMPLES = 1999
 OUTPUTS = {"normal": normal(), "exponential": exponential(), "lognormal (skewed)": lognormal()}

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from numpy.random import Generator
 from scipy import special
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
 from ..models.distributions import DISTRIBUTIONS
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 STUDIES = 5000
 SIZES = [1, 2, 5, 10, 30, 100, 300, 1000]

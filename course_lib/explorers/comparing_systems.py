@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.random import Generator
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
-from ..methods.comparison import Comparison, two_sample_test
-from ..methods.differences import difference_interval
+from ..methods.comparing.difference_intervals import difference_interval
+from ..methods.comparing.hypothesis_tests import Comparison, two_sample_test
 from ..models.inventory import Inventory
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 RIVALS = {
     "(20, 40) again": (20, 40),

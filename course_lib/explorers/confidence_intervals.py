@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 from numpy.random import Generator
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods import proportions
 from ..methods.arguments import Floats
 from ..methods.means import critical_value
 from ..models.distributions import exponential, lognormal, normal
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 STUDIES = 100
 OUTPUTS = {"normal": normal(), "exponential": exponential(), "lognormal (skewed)": lognormal()}

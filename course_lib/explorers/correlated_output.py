@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 from numpy.random import Generator
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
 from ..methods.correlation import autocorrelation, effective_sample_size
+from ..methods.long_runs.warm_up import welch_average
 from ..methods.means import critical_value
-from ..methods.warm_up import welch_average
 from ..models.queue import uniform_queue
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 SHOWN, HIGHEST, MAX_LAG = 500, 35, 200
 

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.random import Generator
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
-from ..methods.fitting import KINDS, fit
+from ..methods.inputs.fitting import KINDS, fit
 from ..models import toll_booth
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 TOLL = fit(toll_booth.service_times(), "gamma")
 STARTS = {

@@ -10,11 +10,11 @@ from matplotlib.ticker import PercentFormatter
 from numpy.random import Generator
 from scipy import special
 
-from ..methods import goodness
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
+from ..methods.inputs import goodness_of_fit as goodness
 from ..models import toll_booth
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 TIMES = toll_booth.service_times()
 TESTS = {

@@ -10,14 +10,14 @@ from matplotlib.ticker import PercentFormatter
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
-from ..methods.likelihood import Band
-from ..methods.metamodels import Metamodel, fit_metamodel
-from ..methods.screening import CP_THRESHOLD, orthogonal_design, screen
+from ..methods.inputs.likelihood import Band
+from ..methods.metamodels.curves import Metamodel, fit_metamodel
+from ..methods.metamodels.screening import CP_THRESHOLD, orthogonal_design, screen
 from ..models.factor_cost import FactorCost
 from ..models.queue_length import CURVE_START, QueueLength, queue_curve
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 QUEUE = QueueLength(ticks=5000)
 LOADS, GRID = np.linspace(0.1, 0.8, 8), np.linspace(0.1, 0.8, 36)

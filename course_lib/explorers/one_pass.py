@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 POWERS = np.arange(17)
 SAMPLES = 25

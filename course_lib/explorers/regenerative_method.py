@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 from numpy.random import Generator
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Slider
 from ..methods.arguments import Floats
 from ..methods.means import critical_value
 from ..methods.proportions import proportion_limits
 from ..models.queue import lindley, mm1, uniform_queue
-from . import plots
-from .frame import Explorer, Slider
 
 LENGTHS, HIGHEST = [50, 100, 200, 500], 24
 

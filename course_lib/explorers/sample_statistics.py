@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.random import Generator
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
 from ..models import buffon
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 CENTRES = np.linspace(-0.2, 6.2, 257)
 

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.random import Generator
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Slider
 from ..methods.arguments import Floats
-from . import plots
-from .frame import Explorer, Slider
 
 STUDIES, STICKERS = 200, 50
 CHANCES_OF_NEW = np.arange(1, STICKERS + 1) / STICKERS

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
 from ..methods.proportions import proportion_limits
 from ..models.shop import Shop
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 Z = 1.96
 SHOP = Shop()

@@ -6,16 +6,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.random import Generator
 
-from ..methods.analysis import analyze_values
+from ..analysis.display import Analysis
+from ..analysis.estimates import LONG_RUN
+from ..analysis.kinds import analyze_values
+from ..analysis.wording import limits
+from ..drawing import plots
+from ..drawing.explorer import Explorer, Menu, Slider
 from ..methods.arguments import Floats
 from ..methods.correlation import autocorrelation
-from ..methods.estimates import LONG_RUN
-from ..methods.findings import Analysis
 from ..methods.means import critical_value
-from ..methods.wording import limits
 from ..models.autoregressive import AR1
-from . import plots
-from .frame import Explorer, Menu, Slider
 
 STUDIES = 50
 MEMORY = [0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97]

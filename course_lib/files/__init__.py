@@ -1,1 +1,1 @@
-"""Reading the files in which people keep their data."""
+"""A file in, a table out."""

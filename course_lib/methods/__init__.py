@@ -1,1 +1,1 @@
-"""The statistics, one file a topic."""
+"""The statistics, on NumPy and SciPy alone: what all topics share, then a folder a topic."""

@@ -6,7 +6,7 @@ from scipy import linalg, stats
 from statsmodels.tsa.stattools import acf
 
 import course_lib as cl
-from course_lib.methods.warm_up import mser_curve
+from course_lib.methods.long_runs.warm_up import mser_curve
 from course_lib.models.queue import serve
 
 PILOT = [4.1, 5.3, 3.6, 4.8, 6.2, 4.4, 3.9, 5.0, 5.7, 4.2]

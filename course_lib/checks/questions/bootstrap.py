@@ -15,7 +15,11 @@ from numpy.random import Generator
 from scipy import special
 
 from ...methods.arguments import Floats
-from ...methods.exact_bootstrap import exact_bootstrap, exact_mse_of_mean, exact_variance_of_s2
+from ...methods.resampling.exact_bootstrap import (
+    exact_bootstrap,
+    exact_mse_of_mean,
+    exact_variance_of_s2,
+)
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
 from ..exercise import Trial
 from ..verdict import Verdict

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ...methods.arguments import Floats
-from ...methods.bootstrap_limits import acceleration, percentile_limits
 from ...methods.means import critical_value
+from ...methods.resampling.bootstrap_limits import acceleration, percentile_limits
 from ...models.shop import Shop
 from .. import Case, Choice, Function, Mistake, Number, RandomFunction
 from .bootstrap import NO_REPLACEMENT, Resampling, estimates, resamples_ignored

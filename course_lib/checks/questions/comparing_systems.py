@@ -10,8 +10,8 @@ from numpy.random import Generator
 from scipy import special
 
 from ...methods.arguments import Floats
-from ...methods.comparison import spread_of_means
-from ...methods.differences import difference_interval
+from ...methods.comparing.difference_intervals import difference_interval
+from ...methods.comparing.hypothesis_tests import spread_of_means
 from ...methods.means import critical_value
 from ...models.inventory import run_policies
 from .. import Case, Choice, Function, Mistake, Number, RandomFunction

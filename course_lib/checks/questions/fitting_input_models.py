@@ -11,7 +11,7 @@ from numpy.random import Generator
 from scipy import special
 
 from ...methods.arguments import Floats
-from ...methods.families import Gamma
+from ...methods.inputs.families import Gamma
 from ...methods.means import critical_value
 from ...models import toll_booth
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction

@@ -10,8 +10,8 @@ from numpy.random import Generator
 from scipy import special
 
 from ...methods.arguments import Floats
-from ...methods.families import FAMILIES
-from ...methods.goodness import anderson_darling, cramer_von_mises, kolmogorov_smirnov
+from ...methods.inputs.families import FAMILIES
+from ...methods.inputs.goodness_of_fit import anderson_darling, cramer_von_mises, kolmogorov_smirnov
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
 
 Cdf = Callable[[Any], Floats]

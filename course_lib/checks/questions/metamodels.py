@@ -11,7 +11,7 @@ from scipy import special, stats
 
 from ...methods.arguments import Floats
 from ...methods.means import critical_value
-from ...methods.screening import CP_THRESHOLD, orthogonal_design
+from ...methods.metamodels.screening import CP_THRESHOLD, orthogonal_design
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
 
 Z = critical_value(0.95)

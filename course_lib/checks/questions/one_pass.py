@@ -10,7 +10,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ...methods.arguments import Floats
-from ...methods.running import RunningStats
+from ...methods.runs.running_statistics import RunningStats
 from .. import Case, Choice, Function, Mistake, Number, Proof
 
 Summary = tuple[int, float, float]

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ...methods.arguments import Floats
-from ...methods.cycles import Cycles, cut_into_cycles
+from ...methods.long_runs.regenerative import Cycles, cut_into_cycles
 from ...models.queue import uniform_queue
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ...methods.arguments import Floats
-from ...methods.batching import batch_means
-from ...methods.differences import difference_interval
-from ...methods.long_run import steady_state
+from ...methods.comparing.difference_intervals import difference_interval
+from ...methods.long_runs.batch_means import batch_means
+from ...methods.long_runs.steady_state import steady_state
 from ...methods.means import critical_value, mean_interval
 from ...models.practice_files import FAILED, columns
 from .. import Case, Choice, Function, Mistake, Number, Proof

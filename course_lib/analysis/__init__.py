@@ -1,0 +1,1 @@
+"""A table in, results out: what `analyze` and `summary` do."""

@@ -1,0 +1,234 @@
+"""The mean of one system, from each of the three kinds of output.
+
+Each kind comes down to a few numbers that are independent, or nearly: its `units`. They are what
+scenarios are compared by, and what a forecast of the runs needed rests on.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..methods.arguments import Floats
+from ..methods.batches import means_of_batches
+from ..methods.interval import Interval
+from ..methods.long_runs.steady_state import BATCHES, steady_state
+from ..methods.long_runs.warm_up import mser, replication_deletion, welch_average
+from ..methods.means import critical_value, mean_interval
+from ..methods.proportions import proportion_interval
+from ..methods.resampling.bootstrap import bootstrap
+from ..methods.runs.stopping import runs_needed
+
+INDEPENDENT, LONG_RUN, SEVERAL_RUNS = "independent", "long-run", "several-runs"
+FEW_RUNS = 5
+MOST_TO_RESAMPLE = 5000
+ONE_SEED = "Check that the model does not set the same seed at the start of each run."
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Estimate:
+    """One system's interval, with the data behind it."""
+
+    kind: str
+    interval: Interval
+    values: Floats = field(repr=False)  # all of them, before any deletion
+    units: Floats = field(repr=False)
+    runs: int
+    paths: Sequence[Floats] = field(default=(), repr=False)  # the values of each of several runs
+    warm_up: int = 0  # values deleted from the start of each run
+    unequal: bool = False  # whether the runs differ in length
+    also: Interval | None = None  # the other mean of unequal runs, or a second opinion under skew
+    least_length: int | None = None  # set if one long run is too short to trust
+
+
+def from_independent(values: Floats, confidence: float, zero_or_one: bool = False) -> Estimate:
+    """Wilson's interval for 0/1 output, and otherwise the t interval.
+
+    >>> from_independent(np.array([0.0, 1, 0, 0, 1, 0]), 0.95, zero_or_one=True).interval
+    0.33, with 95% confidence between 0.10 and 0.70 (Wilson, n = 6).
+    """
+    n, second_opinion = len(values), None
+    if zero_or_one:
+        interval = proportion_interval(int(values.sum()), n, confidence)
+        if np.ptp(values) == 0:
+            doubt = f"Every run gave {values[0]:g}. The interval holds only for 0/1 output."
+            interval = _doubted(interval, doubt)
+    else:
+        interval = mean_interval(values, confidence)
+        skewed = interval.warnings and interval.width > 0
+        if skewed and 20 <= n <= MOST_TO_RESAMPLE:
+            # A fixed seed, so that one file always gives one answer.
+            second_opinion = bootstrap(values, np.mean, rng=0).interval(confidence)
+        interval = _doubted(interval, *_few(n), *([] if np.ptp(values) else [ONE_SEED]))
+    return Estimate(
+        kind=INDEPENDENT,
+        interval=interval,
+        values=values,
+        units=values,
+        runs=n,
+        also=second_opinion,
+    )
+
+
+def from_long_run(values: Floats, confidence: float, warm_up: int = 0) -> Estimate:
+    """`steady_state`, after deleting the first `warm_up` values. It may delete more."""
+    if len(values) - warm_up < 2 * BATCHES:
+        left = f"{max(len(values) - warm_up, 0)}{' after the warm-up' if warm_up else ''}"
+        raise ValueError(f"one long run needs at least {2 * BATCHES} values, and this has {left}")
+    found = steady_state(values[warm_up:], confidence)
+    deleted = warm_up + found.warm_up
+    return Estimate(
+        kind=LONG_RUN,
+        interval=_within_range(found, values),
+        values=values,
+        units=means_of_batches(values[deleted:], BATCHES),
+        runs=1,
+        warm_up=deleted,
+        least_length=found.length_needed and found.length_needed + warm_up,
+    )
+
+
+def from_several_runs(
+    paths: Sequence[Floats], confidence: float, warm_up: int = 0, per: str = "value"
+) -> Estimate:
+    """One number from each run, and the t interval from those.
+
+    Runs of unequal length have two means. `per="value"` counts each value once, which is the
+    ratio ΣD/ΣN of totals to counts, and `per="run"` counts each run once.
+
+    >>> result = from_several_runs([np.array([1.0]), np.array([4.0, 5, 6])], 0.95)
+    >>> result.interval.estimate, result.also.estimate
+    (4.0, 3.0)
+    """
+    if (shortest := min(map(len, paths))) <= warm_up:
+        raise ValueError(f"a warm-up of {warm_up:,} leaves nothing of a run of {shortest:,} values")
+    kept = [path[warm_up:] for path in paths]
+    counts = np.array([len(path) for path in kept])
+    units = means = np.array([path.mean() for path in kept])
+    values, doubts, other = np.concatenate(paths), _few(len(paths)), None
+    if np.ptp(counts) == 0:
+        interval = replace(replication_deletion(paths, warm_up, confidence), method="t, run means")
+    else:
+        ratio = means[0] + np.average(means - means[0], weights=counts)
+        # These have the ratio as their mean, and its standard error by the CLT as their own.
+        weighted = ratio + (means - ratio) * counts / counts.mean()
+        interval = replace(mean_interval(weighted, confidence), method="ratio of run totals")
+        other = replace(mean_interval(means, confidence), method="t, run means")
+        if per == "run":
+            interval, other = other, interval
+        else:
+            units = weighted
+            doubts += _lopsided(counts)
+    if np.ptp(values) == 0:  # means of equal values can differ in their last digit
+        units = np.full(len(paths), values[0])
+        interval, other = replace(mean_interval(units, confidence), method=interval.method), None
+    if copies := _copies(paths):  # the other warnings take the runs to be independent
+        interval = replace(interval, warnings=copies)
+    else:
+        interval = _doubted(interval, *doubts, *_unsettled(kept, warm_up))
+    return Estimate(
+        kind=SEVERAL_RUNS,
+        interval=_within_range(interval, values),
+        values=values,
+        units=units,
+        runs=len(paths),
+        paths=paths,
+        warm_up=warm_up,
+        unequal=bool(np.ptp(counts)),
+        also=other,
+    )
+
+
+def size_needed(estimate: Estimate, half_width: float) -> int | None:
+    """The runs in all (for one long run, the values) that should give this half-width.
+
+    It is what there is already if that will do. It is None if there is no spread to go by, or if
+    the half-width would have to shrink a millionfold.
+    """
+    interval, n = estimate.interval, estimate.runs
+    if interval.width == 0 or half_width < 1e-6 * interval.half_width:
+        return None
+    if estimate.kind == LONG_RUN:
+        growth = max(1, (interval.half_width / half_width) ** 2)
+        return max(estimate.warm_up + math.ceil(interval.n * growth), estimate.least_length or 0)
+    if interval.half_width <= half_width:
+        return n
+    if interval.method == "Wilson":
+        # Wilson's half-width equals d at the larger root of a quadratic in n.
+        z, variance = critical_value(interval.confidence), np.var(estimate.units)
+        b = variance / half_width**2 - 2
+        return math.ceil(z**2 * (b + math.sqrt(b**2 - 4 + 1 / half_width**2)) / 2)
+    unit = 2.0 ** math.frexp(half_width)[1]  # keeps the squares in range, and changes no digit
+    pilot, wanted = estimate.units / unit, half_width / unit
+    n = runs_needed(pilot, half_width=wanted, confidence=interval.confidence)
+    sd = (interval.std_error or 0) * math.sqrt(estimate.runs)
+    # That forecast uses z, and the interval will use t, which takes a few runs more.
+    while n < 10**6 and critical_value(interval.confidence, "t", n) * sd > half_width * n**0.5:
+        n += 1
+    return n
+
+
+def is_zero_or_one(values: Floats) -> bool:
+    return bool(np.all((values == 0) | (values == 1)))
+
+
+def _doubted(interval: Interval, *doubts: str) -> Interval:
+    return replace(interval, warnings=(*interval.warnings, *doubts))
+
+
+def _within_range(interval: Interval, values: Floats) -> Interval:
+    """A probability lies between 0 and 1."""
+    if not is_zero_or_one(values):
+        return interval
+    return replace(interval, low=max(interval.low, 0), high=min(interval.high, 1))
+
+
+def _few(runs: int) -> list[str]:
+    if runs >= FEW_RUNS:
+        return []
+    return [
+        f"With only {runs} runs the interval relies on their results being close to normal, and "
+        "they are too few to show it. Make more runs."
+    ]
+
+
+def _copies(paths: Sequence[Floats]) -> tuple[str, ...]:
+    """Warn of runs that repeat each other. With few distinct values, chance could do that."""
+    varied = [path.tobytes() for path in paths if len(np.unique(path)) >= 10]
+    if not (copies := len(varied) - len(set(varied))):
+        return ()
+    return (
+        f"{copies:,} of the {len(paths):,} runs repeat{'s' if copies == 1 else ''} an earlier run, "
+        f"value for value, so the interval is not to be trusted. {ONE_SEED}",
+    )
+
+
+def _lopsided(counts: Floats) -> list[str]:
+    worth = counts.sum() ** 2 / np.sum(counts**2.0)
+    if worth > len(counts) / 2:
+        return []
+    return [
+        f"A few long runs hold most of the values: the {len(counts):,} runs count for about "
+        f"{worth:.0f} of equal length, so the interval may miss more often than it claims."
+    ]
+
+
+def _unsettled(paths: Sequence[Floats], deleted: int) -> list[str]:
+    """Warn if the first tenth of the runs differs from the rest, in run after run."""
+    long = [path for path in paths if len(path) >= 10]
+    if len(long) < 3:
+        return []
+    gaps = [path[: len(path) // 10].mean() - path[len(path) // 10 :].mean() for path in long]
+    gap = mean_interval(gaps, 0.99)
+    if 0 in gap or not any(map(np.ptp, long)):
+        return []
+    shortest = min(map(len, long))
+    cut = max(mser(welch_average([path[:shortest] for path in long])), shortest // 10)
+    advice = "longer runs, and a warm-up deleted from each with --warm-up (warm_up=)"
+    if shortest >= 50 and cut < 0.4 * min(map(len, paths)):  # MSER stops looking at one half
+        advice = f"a warm-up deleted, such as --warm-up {deleted + cut} (warm_up={deleted + cut})"
+    return [
+        f"The runs start {'higher' if gap.low > 0 else 'lower'} than they go on. That is fine if "
+        f"the start is part of your question. A long-run mean needs {advice}."
+    ]

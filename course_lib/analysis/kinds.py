@@ -1,0 +1,276 @@
+"""Decide what kind of output a column of numbers is, and analyse it as that.
+
+The question is always *what is independent of what*. Labels answer it where there are any: rows of
+one run belong together, and rows of different scenarios are never pooled. Only where labels are
+silent is the order of the values tested.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..methods.arguments import Floats, as_confidence, as_count, as_option, as_positive, as_sample
+from ..methods.comparing.difference_intervals import simultaneous_intervals
+from ..methods.correlation import autocorrelation
+from ..methods.independence import FALSE_ALARMS, looks_correlated
+from ..methods.long_runs.steady_state import BATCHES
+from .display import Analysis
+from .estimates import (
+    INDEPENDENT,
+    LONG_RUN,
+    SEVERAL_RUNS,
+    from_independent,
+    from_long_run,
+    from_several_runs,
+    is_zero_or_one,
+)
+from .results import SCENARIOS
+
+KINDS = (INDEPENDENT, LONG_RUN, SEVERAL_RUNS, SCENARIOS)
+MOST_FOR_ALL_PAIRS = 6  # beyond this, each scenario is compared with the first
+MOST_SCENARIOS = 100
+_AS_INDEPENDENT = "--kind independent (kind='independent')"
+_AS_LONG_RUN = "--kind long-run (kind='long-run')"
+
+Runs = dict[str, Floats]  # a scenario's values, by the label of their run
+
+
+def analyze_values(
+    values: ArrayLike,
+    *,
+    kind: str | None = None,
+    run: Sequence[Hashable] | NDArray[Any] | None = None,
+    group: Sequence[Hashable] | NDArray[Any] | None = None,
+    confidence: float = 0.95,
+    precision: float | str | None = None,
+    warm_up: int = 0,
+    per: str = "value",
+    paired: bool | None = None,
+    control: Hashable | None = None,
+) -> Analysis:
+    """The analysis behind `analyze`, on arrays. `run` and `group` hold a label for each value.
+
+    >>> result = analyze_values([3, 5, 4, 8, 7, 9], run=[1, 2, 3, 1, 2, 3])
+    >>> result.kind, result.interval.estimate, result.interval.n
+    ('several-runs', 6.0, 3)
+    """
+    data = as_sample(values, "the output")
+    told = None if kind is None else as_option(kind, "kind", KINDS)
+    confidence, warm_up = as_confidence(confidence), as_count(warm_up, "warm_up", at_least=0)
+    per, target = as_option(per, "per", ("value", "run")), _as_precision(precision)
+    groups = _rows_by(group, len(data), "group")
+    _check_groups(len(groups), told, paired is True or control is not None)
+    series = {name: data[rows] for name, rows in groups.items()}
+    runs: dict[str, Runs] = {}
+    if run is not None:
+        labels = _as_labels(run, len(data), "run")
+        for name, rows in groups.items():
+            by_run = _rows_by(labels[rows], len(rows), "run")
+            runs[name] = {label: series[name][own] for label, own in by_run.items()}
+
+    within, assumed, doubts = _decide(list(series.values()), list(runs.values()), told)
+    if warm_up and within == INDEPENDENT:
+        raise ValueError(f"independent runs have no warm-up; for one long run give {_AS_LONG_RUN}")
+    estimates, zero_or_one = {}, is_zero_or_one(data)
+    for name, own in series.items():
+        try:
+            if within == LONG_RUN:
+                estimates[name] = from_long_run(own, confidence, warm_up)
+            elif len(runs[name] if within == SEVERAL_RUNS else own) < 2:
+                raise ValueError("there is only one run, and an interval needs at least 2")
+            elif within == SEVERAL_RUNS:
+                estimates[name] = from_several_runs(
+                    [*runs[name].values()], confidence, warm_up, per
+                )
+            else:
+                estimates[name] = from_independent(own, confidence, zero_or_one)
+        except ValueError as error:
+            where = f"in scenario {name!r}, " if len(groups) > 1 else ""
+            raise ValueError(f"{where}{error}") from None
+    result = Analysis(
+        estimates=estimates,
+        values=data,
+        precision=target,
+        per=per,
+        assumed=tuple(assumed),
+        doubts=tuple(doubts),
+    )
+    return _compare(result, runs, paired, control) if len(groups) > 1 else result
+
+
+def _decide(
+    series: list[Floats], runs: list[Runs], told: str | None
+) -> tuple[str, list[str], list[str]]:
+    """The kind of output within a scenario, what was assumed to get there, and any doubts."""
+    several = any(len(own) > 1 for own in runs)
+    repeated = any(len(path) > 1 for own in runs for path in own.values())
+    if several and repeated:
+        if told not in (INDEPENDENT, LONG_RUN):
+            return SEVERAL_RUNS, [], []
+        overruled = (
+            f"The kind was given as {told!r}, but the rows come from several runs with many rows "
+            "to a run, so each run gives one number. To ignore the runs, give --run none "
+            "(run='none')."
+        )
+        return SEVERAL_RUNS, [], [overruled]
+    if told == SEVERAL_RUNS and not several:
+        raise ValueError("several runs need labels for at least 2 runs: give --run NAME (run=)")
+    if told == LONG_RUN:
+        return LONG_RUN, [], []
+
+    alike = [own for own in series if looks_correlated(own, FALSE_ALARMS / len(series))]
+    evidence = _evidence(alike[0]) if alike else ""
+    long_enough = min(map(len, series)) >= 2 * BATCHES
+    # Sorted rows have no steady state, and deleting their "warm-up" would bias the mean.
+    wandering = not all(map(_in_order, alike))
+    if told != INDEPENDENT and not several and long_enough and (wandering or repeated):
+        reason = evidence or "The rows share one run label"
+        assumed = f"{reason}, so they were taken as one long run. If each is a run of its own, "
+        return LONG_RUN, [f"{assumed}give {_AS_INDEPENDENT}."], []
+    if alike:
+        cure = f"give {_AS_LONG_RUN}" if long_enough else "make it far longer"
+        advice = (
+            "One independent file in a hundred looks so by chance. Otherwise, unless the rows were "
+            "sorted, the interval is not to be trusted. Look for mixed scenarios; if this is one "
+            f"run, {cure}."
+            if wandering
+            else "Sorted runs are fine. A clock or a running total has no mean to estimate: "
+            "analyse its steps, or its last value in each run."
+        )
+        doubt = f"{evidence}, yet they were treated as independent. {advice}"
+        return INDEPENDENT, [], [doubt]
+    if told == INDEPENDENT:
+        return INDEPENDENT, [], []
+    if several:
+        return INDEPENDENT, ["Each row has a run label of its own, so each was taken as a run."], []
+    if repeated:
+        doubt = "The rows share one run label, but are too few to analyse as one long run."
+        return INDEPENDENT, [], [f"{doubt} They were treated as independent, and may not be."]
+    if not long_enough:
+        reason = "The rows were taken as independent runs; they are too few to check that well."
+    else:
+        reason = "No serial correlation showed, so the rows were taken as independent runs."
+    advice = f" If they come from one run, give {_AS_LONG_RUN}." if long_enough else ""
+    return INDEPENDENT, [reason + advice], []
+
+
+def _in_order(values: Floats) -> bool:
+    steps = np.diff(values)
+    return bool(steps.min() >= 0 or steps.max() <= 0)
+
+
+def _evidence(values: Floats) -> str:
+    if _in_order(values):
+        return "The values only rise or only fall, as sorted rows or a running total would"
+    r = autocorrelation(values, 1)[1]
+    if r > 2 / np.sqrt(len(values)):
+        return f"Neighbouring values are alike (lag-1 autocorrelation {r:.2f})"
+    return "Nearby values are more alike than chance allows"
+
+
+def _compare(
+    result: Analysis, runs: dict[str, Runs], paired: bool | None, control: Hashable | None
+) -> Analysis:
+    """Add the differences between scenarios, paired by run label where they all share them."""
+    units = {name: estimate.units for name, estimate in result.estimates.items()}
+    assumed, doubts = list(result.assumed), list(result.doubts)
+    labelled = bool(runs) and all(len(runs[name]) == len(units[name]) for name in units)
+    labels = [list(own) for own in runs.values()] if labelled else []
+    shared = labelled and all(set(own) == set(labels[0]) for own in labels)
+    if paired and (result.within == LONG_RUN or (labelled and not shared)):
+        raise ValueError("pairing needs the same run labels, two or more, in every scenario")
+    if paired is None and shared:
+        assumed.append(
+            "The scenarios share their run labels, so runs were paired by label. That is valid "
+            "with or without common random numbers; --unpaired (paired=False) undoes it."
+        )
+    elif paired is None and len(set().union(*labels)) < sum(map(len, labels)):
+        doubts.append(
+            "The scenarios share only some run labels, so runs were not paired. With common "
+            "random numbers, the intervals for the differences are then likely to be too wide."
+        )
+    elif paired is None and not labelled and result.within != LONG_RUN:
+        assumed.append(
+            "The scenarios were taken to be independent. If their rows used common random "
+            "numbers, in the same order, give --paired (paired=True)."
+        )
+    paired = shared if paired is None else paired
+    if paired and shared:
+        for name, own in zip(units, labels):
+            units[name] = units[name][np.argsort(own)]
+    if control is None and len(units) > MOST_FOR_ALL_PAIRS:
+        control = next(iter(units))
+        assumed.append(
+            f"Each scenario was compared with {control!r}; --control NAME (control=) picks another."
+        )
+    differences = simultaneous_intervals(
+        units, result.confidence, paired=paired, control=None if control is None else _text(control)
+    )
+    rare = [
+        min(own.sum(), len(own) - own.sum()) < 10
+        for name, own in units.items()
+        if result.estimates[name].interval.method == "Wilson"
+    ]
+    if any(rare):
+        doubts.append("A scenario has under 10 ones or zeros, so the differences are only rough.")
+    else:
+        said = {doubt for each in result.intervals.values() for doubt in each.warnings}
+        doubts += [f"In a difference: {d}" for d in differences.warnings if d not in said][:1]
+    return replace(
+        result, differences=differences, paired=paired, assumed=(*assumed,), doubts=(*doubts,)
+    )
+
+
+def _rows_by(labels: Any, size: int, name: str) -> dict[str, NDArray[np.intp]]:
+    """The rows that carry each label, in their own order, however the labels are interleaved."""
+    if labels is None:
+        return {"": np.arange(size)}
+    codes: dict[Hashable, int] = {}
+    which = [codes.setdefault(label, len(codes)) for label in _as_labels(labels, size, name)]
+    if any(label is None or label != label for label in codes):
+        raise ValueError(f"{name} has a missing label; every value needs one")
+    names = list(map(_text, codes))
+    if len(set(names)) < len(names):
+        raise ValueError(f"{name} has the same label both as a number and as text")
+    rows = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
+    return dict(zip(names, rows))
+
+
+def _as_labels(labels: Any, size: int, name: str) -> NDArray[Any]:
+    array = np.asarray(labels, dtype=object)
+    if array.shape != (size,):
+        raise ValueError(f"{name} must hold one label for each of the {size:,} values")
+    return array
+
+
+def _text(label: Hashable) -> str:
+    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
+
+
+def _check_groups(count: int, told: str | None, comparing: bool) -> None:
+    if count < 2 and (told == SCENARIOS or comparing):
+        raise ValueError("a comparison needs at least 2 scenarios: give --group NAME (group=)")
+    if count > MOST_SCENARIOS:
+        raise ValueError(
+            f"there are {count:,} scenarios, and the limit is {MOST_SCENARIOS}; if those labels "
+            "number the runs, give them as --run NAME (run=), with --group none (group='none')"
+        )
+
+
+def _as_precision(precision: float | str | None) -> tuple[float, bool] | None:
+    """A half-width, and whether it is a share of the mean, as "5%" is."""
+    if precision is None:
+        return None
+    if not isinstance(precision, str):
+        return as_positive(precision, "precision"), False
+    relative = precision.strip().endswith("%")
+    try:
+        size = float(precision.strip().removesuffix("%"))
+    except ValueError:
+        raise ValueError(
+            f"precision must be a half-width such as 0.1 or 5%, not {precision!r}"
+        ) from None
+    return as_positive(size, "precision") / (100 if relative else 1), relative

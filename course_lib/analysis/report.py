@@ -1,0 +1,231 @@
+"""The pictures of an analysis, and a page that holds both them and its words."""
+
+import html
+import os
+import textwrap
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+from IPython.display import display
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from PIL import Image
+
+from ..drawing import plots
+from ..methods.arguments import Floats
+from ..methods.batches import means_of_batches
+from ..methods.correlation import autocorrelation
+from ..methods.interval import Interval
+from . import wording
+from .display import Analysis
+from .estimates import INDEPENDENT, LONG_RUN, SEVERAL_RUNS
+
+Drawing = tuple[Axes, str]  # with its alt text
+MOST_POINTS = 2000
+MARK = '<meta name="generator" content="simcourse analyze">'
+PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+{mark}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title}</title>
+<style>
+body {{font-family: system-ui, sans-serif; max-width: 56em; margin: 2em auto; padding: 0 1em;
+ color: #1a1a1a; background: white; overflow-wrap: anywhere}}
+h1 {{font-size: 1.4em}}
+</style>
+</head>
+<body>
+<h1>{title}</h1>
+{body}
+</body>
+</html>
+"""
+
+
+def plot_analysis(result: Analysis) -> None:
+    """Show the pictures of an analysis in a notebook: the result, and a check on what it assumes.
+
+    >>> from course_lib import analyze
+    >>> plot_analysis(analyze([5, 14, 9, 11, 8, 12]))  # doctest: +ELLIPSIS
+    {...}
+    """
+    for image, alt in pictures(result):
+        data, metadata = plots.picture(image, alt)
+        display(data, metadata=metadata, raw=True)
+
+
+def write_report(result: Analysis, path: str | os.PathLike[str]) -> None:
+    """Write one page that needs no other file. It replaces an earlier report, and nothing else.
+
+    >>> import pathlib, tempfile
+    >>> from course_lib import analyze
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     page = pathlib.Path(folder, "report.html")
+    ...     write_report(analyze([5, 14, 9, 11, 8, 12]), page)
+    ...     page.exists()
+    True
+    """
+    path = Path(path).expanduser()
+    if path.exists():
+        with path.open("rb") as file:
+            if MARK.encode() not in file.read(200):
+                raise ValueError(f"{path.name} exists and is not a report; choose another name")
+    title = html.escape(f"Analysis of {result.column or 'simulation output'}")
+    page = PAGE.format(mark=MARK, title=title, body=as_html(result, pictures(result)))
+    path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def as_html(result: Analysis, drawn: Sequence[tuple[Image.Image, str]]) -> str:
+    images = [
+        f'<img src="data:image/png;base64,{plots.picture(image, alt)[0]["image/png"]}" '
+        f'alt="{html.escape(alt)}" style="display:block;width:760px;max-width:100%;margin-top:1em">'
+        for image, alt in drawn
+    ]
+    return "\n".join([result.to_html(), *images])
+
+
+def pictures(result: Analysis) -> list[tuple[Image.Image, str]]:
+    """Two pictures with their alt text: the result, and a check on what it assumes."""
+    steps = {
+        INDEPENDENT: (_spread, _order),
+        LONG_RUN: (_units, _order),
+        SEVERAL_RUNS: (_units, _paths),
+    }.get(result.kind, (_scenarios, _differences))
+    # The user's own Matplotlib settings neither reach these pictures nor are changed by them.
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams["text.parse_math"] = False  # a name may hold dollar signs
+        # A "1e6" in the corner of an axis is easily missed.
+        mpl.rcParams.update({"axes.formatter.limits": (-5, 9), "axes.formatter.useoffset": False})
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        drawings = [step(result) for step in steps]
+        return [(plots.finished(ax), alt) for ax, alt in drawings]
+
+
+def _spread(result: Analysis) -> Drawing:
+    values, interval = result.values, result.interval
+    ax = plots.axes("The runs, and the interval for their mean", _name(result), "runs", 3)
+    if np.ptp(values) > 1e-9 * np.abs(values).max():
+        ax.hist(values, min(60, 5 + int(len(values) ** 0.5)), color=plots.GREY, alpha=0.6)
+    else:
+        ax.plot([values[0]] * 2, [0, len(values)], color=plots.GREY, linewidth=12)
+    ax.axvspan(*interval, color=plots.SKY, alpha=0.4, label=f"{wording.level(result)} interval")
+    ax.axvline(interval.estimate, color=plots.BLUE, label="estimate")
+    ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    return ax, (
+        f"A histogram of {len(values):,} values from {values.min():.4g} to {values.max():.4g}, "
+        f"with the interval for their mean, {wording.limits(interval)}."
+    )
+
+
+def _units(result: Analysis) -> Drawing:
+    estimate, interval = result.first, result.interval
+    unit = "batch" if result.kind == LONG_RUN else "run"
+    means = [path[estimate.warm_up :].mean() for path in estimate.paths] or list(estimate.units)
+    ax = plots.axes(f"The interval rests on {len(means):,} {unit} means", unit, _name(result), 3)
+    ax.plot(np.arange(len(means)) + 1, means, "o", color=plots.BLACK, label=f"mean of one {unit}")
+    ax.axhspan(*interval, color=plots.SKY, alpha=0.4, label=f"{wording.level(result)} interval")
+    ax.axhline(interval.estimate, color=plots.BLUE, label="estimate")
+    ax.set_xlabel(f"{unit}, in order of appearance")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return ax, (
+        f"{len(means):,} {unit} means from {min(means):.4g} to {max(means):.4g}, with a band for "
+        f"the interval, {wording.limits(interval)}."
+    )
+
+
+def _order(result: Analysis) -> Drawing:
+    values, n = result.values, len(result.values)
+    path, lags = plots.panels("Look for drift, steps and memory", height=3)
+    path.plot(*_thinned(values), color=plots.GREY, linewidth=0.8, marker="." if n < 200 else "")
+    path.set(xlabel="row" if n <= MOST_POINTS else "row (block averages)", ylabel=_name(result))
+    path.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    _shade_warm_up(path, result)
+    lags.set(xlabel="lag", ylabel="autocorrelation", ylim=(-1, 1))
+    if np.ptp(values) == 0:
+        lags.set_title("none: all values are equal")
+        return path, "The values in the order of the rows. They are all equal."
+    r = autocorrelation(values, max(1, min(50, n // 4)))[1:]
+    lags.axhspan(-2 / n**0.5, 2 / n**0.5, color=plots.ORANGE, alpha=0.3, label="usual by chance")
+    lags.plot(np.arange(len(r)) + 1, r, ".-", color=plots.BLUE, linewidth=0.8)
+    lags.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    return path, (
+        f"The values in the order of the rows, and their autocorrelation: {r[0]:.2f} at lag 1, "
+        f"and {r[-1]:.2f} at lag {len(r)}, the last shown."
+    )
+
+
+def _paths(result: Analysis) -> Drawing:
+    paths = result.first.paths
+    ax = plots.axes("Look for a start unlike the rest", "row within the run", _name(result), 3)
+    by_length = sorted(paths, key=len, reverse=True)
+    shown = by_length[:: -(-len(paths) // 10)]
+    for path in shown:
+        ax.plot(*_thinned(path), color=plots.GREY, linewidth=0.6, alpha=0.6, label="single runs")
+    places = np.concatenate([np.arange(len(path)) for path in paths])
+    average = np.bincount(places, np.concatenate(paths)) / np.bincount(places)
+    average = average[: len(by_length[len(paths) // 2])]  # beyond, a few runs would decide it
+    ax.plot(*_thinned(average), color=plots.BLUE, label="average, while most runs last")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    _shade_warm_up(ax, result)
+    return ax, (
+        f"The values of {len(shown)} runs, row by row, and the average over all runs, "
+        f"which starts at {average[0]:.4g} and ends at {average[-1]:.4g}."
+    )
+
+
+def _scenarios(result: Analysis) -> Drawing:
+    title = f"Each scenario's mean, with its {wording.level(result)} interval"
+    ax = _ladder(title, _name(result), list(result.intervals), list(result.intervals.values()))
+    means = [f"{name}, {each.rounded(each.estimate)}" for name, each in result.intervals.items()]
+    return ax, f"An interval for each scenario. The means are: {'; '.join(means)}."
+
+
+def _differences(result: Analysis) -> Drawing:
+    pairs = result.differences
+    assert pairs
+    names = [f"{_short(a, 14)} − {_short(b, 14)}" for a, b in pairs]
+    title = "An interval that leaves out 0 shows a difference"
+    ax = _ladder(title, "difference in means", names, list(pairs.values()))
+    ax.axvline(0, color=plots.BLACK, linewidth=1, linestyle=":")
+    return ax, (
+        f"An interval for each difference between scenarios: {len(pairs.different)} of "
+        f"{len(pairs)} leave out 0."
+    )
+
+
+def _ladder(title: str, xlabel: str, names: list[str], intervals: list[Interval]) -> Axes:
+    ax = plots.axes(title, xlabel, "", 1.4 + 0.25 * len(names))
+    rungs = np.arange(len(names))
+    ax.hlines(rungs, *zip(*intervals), color=plots.BLUE, linewidth=2)
+    ax.plot([each.estimate for each in intervals], rungs, "o", color=plots.BLUE)
+    ax.set_yticks(rungs, [_short(name, 32) for name in names])
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    return ax
+
+
+def _shade_warm_up(ax: Axes, result: Analysis) -> None:
+    if result.first.warm_up:
+        ax.axvspan(0, result.first.warm_up, color=plots.PURPLE, alpha=0.3, label="deleted")
+
+
+def _thinned(values: Floats) -> tuple[Floats, Floats]:
+    points = min(len(values), MOST_POINTS)
+    rows = np.arange(1, len(values) + 1)
+    return means_of_batches(rows, points), means_of_batches(values, points)
+
+
+def _name(result: Analysis) -> str:
+    return textwrap.fill(_short(result.column or "output", 54), 20)
+
+
+def _short(text: object, most: int) -> str:
+    line = "".join(c if c.isprintable() else " " for c in str(text))
+    return line if len(line) <= most else f"{line[: most // 2]}…{line[1 - most // 2 :]}"

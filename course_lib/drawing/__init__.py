@@ -1,0 +1,1 @@
+"""The figure style, and the frame that every explorer shares."""

@@ -1,0 +1,1 @@
+"""Fitting input models, and testing the fit."""

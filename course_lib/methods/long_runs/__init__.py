@@ -1,0 +1,1 @@
+"""Correlated output from one long run."""

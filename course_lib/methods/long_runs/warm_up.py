@@ -1,0 +1,99 @@
+"""Finding and removing the start of a run, while it still shows how the run began."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import Floats, as_count, as_sample
+from ..interval import Interval
+from ..means import mean_interval
+
+
+def welch_average(runs: ArrayLike, window: int = 0) -> Floats:
+    """The curve of Welch's plot, which levels off where the warm-up ends.
+
+    Average across the runs (one to a row), then over `window` values on each side. Near the start
+    the window shrinks to stay centred; the last `window` values have none and are left off.
+
+    >>> welch_average([[0, 2, 4, 9, 5], [0, 4, 8, 9, 7]], window=1)
+    array([0., 3., 6., 7.])
+    """
+    across = _as_runs(runs).mean(axis=0)
+    window = as_count(window, "window", at_least=0)
+    if 2 * window >= len(across):
+        raise ValueError(f"window must be under half of the {len(across):,} values, not {window:,}")
+    centres = np.arange(len(across) - window)
+    reach = np.minimum(centres, window)
+    sums = np.concatenate([[0], np.cumsum(across - across[0])])
+    return across[0] + (sums[centres + reach + 1] - sums[centres - reach]) / (2 * reach + 1)
+
+
+def mser_curve(series: ArrayLike, group: int = 5) -> Floats:
+    """The MSER score after deleting d = 0, 1, 2, ... groups of `group` values, up to half of them.
+
+    The score is Σ (y - mean)² / m² over the m group means y that remain: their squared standard
+    error, were they independent. Deleting a biased start lowers it; deleting good data raises it.
+
+    >>> mser_curve([9, 1, 3, 1, 3], group=1).round(2)
+    array([1.73, 0.25, 0.3 ])
+    """
+    means = _means_of_groups(series, group)
+    groups = len(means)
+    # Summing from the end, about the last value, keeps a wild start out of the later scores.
+    backwards = means[::-1] - means[-1]
+    m = np.arange(1, groups + 1)
+    squares = np.cumsum(backwards**2) - np.cumsum(backwards) ** 2 / m
+    # One group alone always scores zero, so at least two must remain.
+    return (squares / m**2)[::-1][: min(groups // 2, groups - 2) + 1]
+
+
+def mser(series: ArrayLike, group: int = 5) -> int:
+    """How many values to delete by the marginal standard error rule.
+
+    It deletes whole groups of `group` values, so as to leave the least standard error, worked out
+    as if the groups were independent. An answer of half the run means that it has not settled.
+
+    >>> mser([9, 1, 3, 1, 3], group=1)
+    1
+    """
+    means = _means_of_groups(series, group)
+    # The unit does not move the lowest point, and this one keeps the squares in range.
+    return int(group) * int(mser_curve(means / (np.ptp(means) or 1), group=1).argmin())
+
+
+def _means_of_groups(series: ArrayLike, group: int) -> Floats:
+    group = as_count(group, "group")
+    values = as_sample(series, "series", at_least=2 * group)
+    groups = len(values) // group
+    return values[: groups * group].reshape(groups, group).mean(axis=1)
+
+
+def replication_deletion(runs: ArrayLike, warm_up: int, confidence: float = 0.95) -> Interval:
+    """The t interval from independent runs (one to a row), each less its first `warm_up` values.
+
+    Whatever bias is left is the same in every run, so more runs do not shrink it.
+
+    >>> replication_deletion([[0, 4, 6], [0, 5, 7], [0, 3, 5]], warm_up=1)
+    5.0, with 95% confidence between 2.5 and 7.5 (replications with deletion, n = 3).
+    """
+    table = _as_runs(runs)
+    warm_up = as_count(warm_up, "warm_up", at_least=0)
+    if len(table) < 2:
+        raise ValueError("runs must hold at least 2 runs, one to a row; for one, use steady_state")
+    if warm_up >= table.shape[1]:
+        raise ValueError(f"a warm_up of {warm_up:,} leaves nothing of {table.shape[1]:,} values")
+    interval = mean_interval(table[:, warm_up:].mean(axis=1), confidence)
+    return replace(interval, method="replications with deletion")
+
+
+def _as_runs(runs: ArrayLike) -> Floats:
+    try:
+        table = np.atleast_2d(np.asanyarray(runs))
+    except ValueError:
+        raise ValueError("runs must all have the same length") from None
+    if table.size == 0:
+        raise ValueError("runs is empty")
+    if table.ndim > 2:
+        raise ValueError(f"runs must hold one run to a row, but has shape {table.shape}")
+    return np.array([as_sample(row, f"run {i}", at_least=1) for i, row in enumerate(table)])

@@ -1,0 +1,218 @@
+"""The bootstrap: resample the data to see how much a statistic would vary from study to study."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arguments import Floats, Seed, as_confidence, as_count, as_option
+from ..interval import Interval, with_warnings
+from .bootstrap_limits import (
+    acceleration,
+    basic_limits,
+    bca_levels,
+    bias_correction,
+    percentile_limits,
+    small_sample_warnings,
+    tail_levels,
+)
+from .jackknife import leave_groups_out, leave_one_out
+from .statistic import Statistic, finite_only, tie_tolerance
+
+METHODS = ("bca", "percentile", "basic")
+
+# The jackknife costs n², so BCa on longer data leaves out this many groups of rows in turn.
+# That adds noise of about √(kurtosis/(n·groups))/2 to the acceleration, too little to matter.
+JACKKNIFE_GROUPS = 10_000
+
+
+def bootstrap(
+    data: Any,
+    statistic: Callable[..., Any],
+    *,
+    resamples: int = 9999,
+    rng: Seed = None,
+    plug_in: float | None = None,
+) -> "Bootstrap":
+    """Work out `statistic` on many resamples: n rows drawn from the data with replacement.
+
+    The rows must be independent. A tuple of arrays is resampled by rows, and passed to the
+    statistic as separate arguments. A statistic that takes `axis` is given many resamples at
+    once, which is much faster; any other function is given one at a time.
+
+    The bias and mean square error are measured from `plug_in`: the value that the quantity being
+    estimated has in the empirical distribution. That is usually the estimate itself, the default.
+    For S² it is the variance with divisor n. The intervals do not use it.
+
+    The result has `estimate`, `replicates`, `bias`, `std_error` and `mse`. Its
+    `interval(confidence=0.95, method="bca")` also takes "percentile" and "basic".
+
+    >>> result = bootstrap([0.636, -0.643, 0.183, -1.67, 0.462], np.mean, rng=1)
+    >>> round(result.estimate, 4), round(result.mse, 1)
+    (-0.2064, 0.1)
+
+    >>> from course_lib.models.shop import Shop
+    >>> days = Shop().days(200, rng=1)
+    >>> def per_customer(total_time, customers, axis):
+    ...     return total_time.sum(axis) / customers.sum(axis)
+    >>> result = bootstrap((days.total_time, days.customers), per_customer, rng=2)
+    >>> Shop().time_per_customer in result.interval(0.99)
+    True
+    """
+    resamples = as_count(resamples, "resamples", at_least=2)
+    bound = Statistic(data, statistic)
+    centre = as_plug_in(plug_in, bound.estimate)
+    generator = np.random.default_rng(rng)
+    replicates = np.empty(resamples)
+    for start, stop in bound.blocks(resamples):
+        rows = draw_rows(generator, bound.n, stop - start)
+        replicates[start:stop] = bound.on_rows(rows)
+    finite = finite_only(replicates)
+    return Bootstrap(bound.estimate, replicates[finite], centre, int(np.sum(~finite)), bound)
+
+
+def draw_rows(generator: np.random.Generator, n: int, resamples: int) -> NDArray[np.int64]:
+    """For each resample, n row numbers drawn with replacement from 0, ..., n − 1."""
+    if not 500 <= n <= 50_000:
+        # The same draws as a plain loop over rng.choice(data, n), so the two can be compared.
+        return generator.integers(n, size=(resamples, n))
+    # Drawing is most of the work, and ⌊n·U⌋ for 32-bit uniforms U, two to a draw, is faster.
+    # Each row's chance is 1/n to within 2⁻³², which is too coarse only for longer data.
+    draws = generator.integers(2**64, size=(resamples * n + 1) // 2, dtype=np.uint64)
+    rows = draws.view(np.uint32)[: resamples * n].astype(np.int64)
+    rows *= n
+    rows >>= 32
+    return rows.reshape(resamples, n)
+
+
+def as_plug_in(plug_in: Any, estimate: float) -> float:
+    """Return the value that errors are measured from."""
+    if plug_in is None:
+        return estimate
+    if not isinstance(plug_in, Real) or not math.isfinite(plug_in):
+        raise ValueError(f"plug_in must be a finite number, not {plug_in!r}")
+    return float(plug_in)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Bootstrap:
+    """An estimate and its replicates. `failed` counts resamples that gave no finite replicate."""
+
+    estimate: float
+    replicates: Floats
+    plug_in: float
+    failed: int
+    statistic: Statistic
+
+    @property
+    def n(self) -> int:
+        return self.statistic.n
+
+    @property
+    def bias(self) -> float:
+        return float(np.mean(self.replicates - self.plug_in))
+
+    @property
+    def std_error(self) -> float:
+        return float(np.std(self.replicates - self.estimate, ddof=1))
+
+    @property
+    def mse(self) -> float:
+        return float(np.mean((self.replicates - self.plug_in) ** 2))
+
+    @cached_property
+    def bias_correction(self) -> float:
+        """BCa's z₀. It is infinite if every replicate lies on one side of the estimate."""
+        return bias_correction(self.estimate, self.replicates)
+
+    @cached_property
+    def acceleration(self) -> float | None:
+        """BCa's a, or None if the statistic is undefined when some row is left out."""
+        if self.n <= JACKKNIFE_GROUPS:
+            left_out = leave_one_out(self.statistic)
+        else:
+            left_out = leave_groups_out(self.statistic, JACKKNIFE_GROUPS)
+        return acceleration(left_out) if np.isfinite(left_out).all() else None
+
+    def interval(self, confidence: float = 0.95, method: str = "bca") -> Interval:
+        """A confidence interval by the "bca", "percentile" or "basic" method.
+
+        BCa corrects the percentile interval for bias and skew. Where it is undefined, the answer
+        is the percentile interval, with a warning that says so.
+        """
+        confidence = as_confidence(confidence)
+        method = as_option(method, "method", METHODS)
+        doubts = list(self.warnings)
+        if method == "bca" and (obstacle := self._obstacle_to_bca()):
+            doubts.append(f"BCa is undefined because {obstacle}. This is the percentile interval.")
+            method = "percentile"
+        levels = tail_levels(confidence)
+        if method == "bca":
+            levels = bca_levels(self.bias_correction, self.acceleration or 0.0, confidence)
+            low, high = np.quantile(self.replicates, levels)
+        elif method == "basic":
+            low, high = basic_limits(self.estimate, self.replicates, confidence)
+        else:
+            low, high = percentile_limits(self.replicates, confidence)
+        doubts += self._interval_doubts(levels, high - low)
+        name = f"{'BCa' if method == 'bca' else method} bootstrap"
+        return Interval(
+            self.estimate, low, high, confidence, self.n, name, tuple(doubts), self.std_error
+        )
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the replicates. Every interval made from them carries these too."""
+        doubts = []
+        count = len(self.replicates)
+        if self.failed:
+            doubts.append(
+                f"The statistic was NaN or infinite on {self.failed:,} of {count + self.failed:,} "
+                "resamples. They are left out, so the error may be larger than it looks."
+            )
+        tolerance = tie_tolerance(self.replicates)
+        ties = np.sum(np.abs(self.replicates - self.estimate) <= tolerance)
+        if np.ptp(self.replicates) <= tolerance:
+            constant = all(np.ptp(column) == 0 for column in self.statistic.columns)
+            cause = f"All {self.n:,} values are equal" if constant else "The replicates are equal"
+            doubts.append(
+                f"{cause}, so the bootstrap sees no spread. That does not make the answer exact: "
+                "a different value may be too rare to have turned up yet."
+            )
+        elif ties > count / 4 + math.sqrt(count):  # the root allows for chance in a few resamples
+            doubts.append(
+                f"{ties / count:.0%} of the replicates equal the estimate. The bootstrap is not "
+                "reliable when a statistic rests on a few values, as a maximum does."
+            )
+        return tuple(doubts)
+
+    def _obstacle_to_bca(self) -> str | None:
+        if math.isinf(self.bias_correction):
+            return "every replicate lies on one side of the estimate"
+        if self.acceleration is None:
+            return "the statistic is NaN or infinite when a row is left out"
+        return None
+
+    def _interval_doubts(self, levels: Floats, width: float) -> list[str]:
+        if width <= tie_tolerance(self.replicates):
+            return [] if self.warnings else ["So many replicates tie that the limits are equal."]
+        doubts = small_sample_warnings(self.n)
+        if round((len(self.replicates) + 1) * min(levels[0], 1 - levels[1])) < 5:
+            doubts.append(
+                "Fewer than 5 replicates lie beyond one of the limits, so it will change from "
+                "seed to seed. Use more resamples."
+            )
+        return doubts
+
+    def __repr__(self) -> str:
+        sentence = (
+            f"{self.estimate:.6g}, with standard error {self.std_error:.3g}, bias {self.bias:.2g} "
+            f"and mean square error {self.mse:.3g} "
+            f"({len(self.replicates):,} resamples, n = {self.n:,})."
+        )
+        return with_warnings(sentence, self.warnings)

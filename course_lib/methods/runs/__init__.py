@@ -1,0 +1,1 @@
+"""Making independent runs, summing them up, and deciding when to stop."""

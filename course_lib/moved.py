@@ -1,0 +1,60 @@
+"""Import paths from earlier releases, which saved notebooks and programs still use."""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+MOVED = {
+    "explorers.frame": "drawing.explorer",
+    "explorers.plots": "drawing.plots",
+    "explorers.report": "analysis.report",
+    "explorers.upload": "analysis.upload",
+    "explorers.view": "drawing.view",
+    "files.analysis": "analysis.analyze",
+    "files.roles": "analysis.roles",
+    "files.summary": "analysis.summary",
+    "methods.analysis": "analysis.kinds",
+    "methods.batching": "methods.long_runs.batch_means",
+    "methods.bootstrap": "methods.resampling.bootstrap",
+    "methods.bootstrap_limits": "methods.resampling.bootstrap_limits",
+    "methods.comparison": "methods.comparing.hypothesis_tests",
+    "methods.cycles": "methods.long_runs.regenerative",
+    "methods.differences": "methods.comparing.difference_intervals",
+    "methods.empirical": "methods.resampling.empirical",
+    "methods.estimates": "analysis.estimates",
+    "methods.exact_bootstrap": "methods.resampling.exact_bootstrap",
+    "methods.families": "methods.inputs.families",
+    "methods.findings": "analysis.display",
+    "methods.fitting": "methods.inputs.fitting",
+    "methods.goodness": "methods.inputs.goodness_of_fit",
+    "methods.jackknife": "methods.resampling.jackknife",
+    "methods.likelihood": "methods.inputs.likelihood",
+    "methods.logistic": "methods.metamodels.logistic",
+    "methods.long_run": "methods.long_runs.steady_state",
+    "methods.peak": "methods.inputs.optimisation",
+    "methods.progress": "methods.runs.progress_bar",
+    "methods.regression": "methods.metamodels.regression",
+    "methods.running": "methods.runs.running_statistics",
+    "methods.scoring": "methods.metamodels.fisher_scoring",
+    "methods.screening": "methods.metamodels.screening",
+    "methods.serial": "methods.independence",
+    "methods.statistic": "methods.resampling.statistic",
+    "methods.stopping": "methods.runs.stopping",
+    "methods.streams": "methods.runs.streams",
+    "methods.warm_up": "methods.long_runs.warm_up",
+    "methods.wording": "analysis.wording",
+}
+
+
+class OldPaths(MetaPathFinder, Loader):
+    """Answers an import of an old path with the module itself, from where it is now."""
+
+    def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
+        package, _dot, path = name.partition(".")
+        return ModuleSpec(name, self) if package == __package__ and path in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        path = MOVED[module.__name__.partition(".")[2]]
+        sys.modules[module.__name__] = import_module(f"{__package__}.{path}")
