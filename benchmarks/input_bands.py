@@ -55,7 +55,7 @@ def main() -> int:
             )
             unbounded = np.isinf(result.highs)
             widths = result.highs - np.where(unbounded, 0, result.lows)
-            low, high = result.interval
+            low, high = result.interval()
             print(
                 f"| {method} | {rate} | {result.rate:.1%} ({low:.1%} to {high:.1%}) "
                 f"| {result.too_low:.1%} | {result.too_high:.1%} | {np.median(widths):.3g} "

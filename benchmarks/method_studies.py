@@ -221,7 +221,7 @@ def differences():
 def analyses():
     def analysed(columns, _):
         result = cl.analyze(columns)
-        return replace(result.interval, warnings=result.warnings)
+        return replace(result.interval(), warnings=result.warnings)
 
     def column(draw):
         return lambda rng: {"output": draw(rng)}

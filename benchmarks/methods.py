@@ -54,7 +54,7 @@ class Row(NamedTuple):
 
     @property
     def fails(self):
-        return self.coverage.interval.high < FAILURE
+        return self.coverage.interval().high < FAILURE
 
 
 def outcome(answer, truth):
@@ -105,7 +105,7 @@ def heading(*first):
 
 def cells(row):
     result, bounded = row.coverage, np.isfinite(row.widths)
-    low, high = result.interval
+    low, high = result.interval()
     width = f"{row.widths[bounded].mean():#.3g}".rstrip(".") if bounded.any() else "none"
     return (
         row.label,

@@ -8,7 +8,7 @@ import sys
 
 import lazy_loader
 
-from .moved import OldPaths
+from .compatibility import OldPaths
 
 sys.meta_path.insert(0, OldPaths())
 

@@ -7,6 +7,7 @@ from .checks.student import hint as hint
 from .checks.student import progress as progress
 from .checks.student import solution as solution
 from .checks.student import use_numbers as use_numbers
+from .files.options import ReadingWarning as ReadingWarning
 from .files.table import read_column as read_column
 from .files.table import read_table as read_table
 from .methods.comparing.difference_intervals import difference_interval as difference_interval
@@ -21,6 +22,9 @@ from .methods.inputs.fitting import fit_likelihood as fit_likelihood
 from .methods.inputs.goodness_of_fit import goodness_of_fit as goodness_of_fit
 from .methods.inputs.goodness_of_fit import qq_points as qq_points
 from .methods.inputs.likelihood import maximum_likelihood as maximum_likelihood
+from .methods.inputs.optimisation import FitError as FitError
+from .methods.inputs.optimisation import SearchError as SearchError
+from .methods.inputs.optimisation import SingularHessianError as SingularHessianError
 from .methods.interval import Interval as Interval
 from .methods.long_runs.batch_means import batch_means as batch_means
 from .methods.long_runs.regenerative import cut_into_cycles as cut_into_cycles
@@ -31,6 +35,7 @@ from .methods.long_runs.warm_up import replication_deletion as replication_delet
 from .methods.long_runs.warm_up import welch_average as welch_average
 from .methods.means import mean_interval as mean_interval
 from .methods.metamodels.curves import fit_metamodel as fit_metamodel
+from .methods.metamodels.logistic import SeparationError as SeparationError
 from .methods.metamodels.logistic import logistic_regression as logistic_regression
 from .methods.metamodels.regression import best_subsets as best_subsets
 from .methods.metamodels.regression import least_squares as least_squares

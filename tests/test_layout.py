@@ -10,7 +10,7 @@ from importlib.util import resolve_name
 
 import pytest
 
-from course_lib import material, moved
+from course_lib import compatibility, material
 
 # A part may import from itself, and from the parts on later lines.
 ORDER = [
@@ -20,7 +20,8 @@ ORDER = [
     ["checks", "explorers"],
     ["analysis"],
     ["files", "drawing", "models"],
-    ["methods", "material", "moved"],
+    ["methods", "material"],
+    ["compatibility"],
 ]
 RANKS = {part: rank for rank, parts in enumerate(ORDER) for part in parts}
 ONE_FILE_A_CHAPTER = {"course_lib/explorers", "course_lib/checks/questions", "tests/answers"}
@@ -61,7 +62,8 @@ def test_imports_point_one_way():
 
 
 def test_what_all_methods_share_needs_no_one_topic():
-    shared = {m for m, path in PATHS.items() if path.parent.name == "methods"}
+    shared = {"course_lib.compatibility"}
+    shared |= {m for m, path in PATHS.items() if path.parent.name == "methods"}
     assert [module for module in shared if not IMPORTS[module] <= shared] == []
 
 
@@ -75,7 +77,7 @@ def test_no_folder_has_more_than_16_modules():
     assert {folder for folder, size in sizes.items() if size > 16} <= ONE_FILE_A_CHAPTER
 
 
-@pytest.mark.parametrize(("old", "new"), moved.MOVED.items())
+@pytest.mark.parametrize(("old", "new"), compatibility.MOVED.items())
 def test_an_old_path_gives_the_module_itself(old, new):
     module = import_module(f"course_lib.{old}")
     assert module is import_module(f"course_lib.{new}")

@@ -51,7 +51,7 @@ def analyze(
     keywords go to `read_table`.
 
     >>> result = analyze(b"run,wait\n1,3\n1,5\n2,4\n2,8\n3,7\n3,9\n")
-    >>> result.kind, result.interval.estimate, result.interval.n
+    >>> result.kind, result.interval().estimate, result.interval().n
     ('several-runs', 6.0, 3)
     >>> analyze([5, 14, 9, 11, 8, 12], precision=1).needed
     42

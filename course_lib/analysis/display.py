@@ -5,10 +5,9 @@ import json
 import textwrap
 from typing import Any
 
-import numpy as np
-
 from ..methods.arguments import Floats
 from ..methods.interval import Interval
+from ..methods.means import sample_std
 from . import wording
 from .results import Results
 
@@ -96,9 +95,7 @@ class Analysis(Results):
 
 
 def _described(values: Floats) -> dict[str, Any]:
-    scale = np.abs(values).max() or 1  # so that the squares neither overflow nor vanish
-    sd = scale * np.std((values - values[0]) / scale, ddof=1)
-    return {"count": len(values), "mean": float(values.mean()), "sd": float(sd)}
+    return {"count": len(values), "mean": float(values.mean()), "sd": sample_std(values)}
 
 
 def _limits(interval: Interval) -> dict[str, Any]:

@@ -54,7 +54,7 @@ def analyze_values(
     """The analysis behind `analyze`, on arrays. `run` and `group` hold a label for each value.
 
     >>> result = analyze_values([3, 5, 4, 8, 7, 9], run=[1, 2, 3, 1, 2, 3])
-    >>> result.kind, result.interval.estimate, result.interval.n
+    >>> result.kind, result.interval().estimate, result.interval().n
     ('several-runs', 6.0, 3)
     """
     data = as_sample(values, "the output")

@@ -110,7 +110,7 @@ def pictures(result: Analysis) -> list[tuple[Image.Image, str]]:
 
 
 def _spread(result: Analysis) -> Drawing:
-    values, interval = result.values, result.interval
+    values, interval = result.values, result.interval()
     ax = plots.axes("The runs, and the interval for their mean", _name(result), "runs", 3)
     if np.ptp(values) > 1e-9 * np.abs(values).max():
         ax.hist(values, min(60, 5 + int(len(values) ** 0.5)), color=plots.GREY, alpha=0.6)
@@ -126,7 +126,7 @@ def _spread(result: Analysis) -> Drawing:
 
 
 def _units(result: Analysis) -> Drawing:
-    estimate, interval = result.first, result.interval
+    estimate, interval = result.first, result.interval()
     unit = "batch" if result.kind == LONG_RUN else "run"
     means = [path[estimate.warm_up :].mean() for path in estimate.paths] or list(estimate.units)
     ax = plots.axes(f"The interval rests on {len(means):,} {unit} means", unit, _name(result), 3)

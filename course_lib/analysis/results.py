@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..methods.arguments import Floats, listed
 from ..methods.comparing.difference_intervals import Differences
-from ..methods.interval import Interval
+from ..methods.interval import Interval, also_without_brackets
 from .estimates import Estimate, size_needed
 
 SCENARIOS = "scenarios"
@@ -51,14 +51,16 @@ class Results:
     def intervals(self) -> dict[str, Interval]:
         return {name: estimate.interval for name, estimate in self.estimates.items()}
 
-    @property
-    def interval(self) -> Interval:
+    @also_without_brackets
+    def interval(self, confidence: float | None = None) -> Interval:
         if self.differences:
             raise AttributeError("scenarios have no one interval: see .intervals and .differences")
+        if confidence not in (None, self.confidence):
+            raise ValueError(f"for another level, call analyze again with confidence={confidence}")
         return self.first.interval
 
     def __iter__(self) -> Iterator[float]:
-        return iter(self.interval)
+        return iter(self.interval())
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -39,7 +39,7 @@ def data(result: Results) -> str:
 
 def results(result: Results) -> list[Any]:
     if not result.differences:
-        interval, also = result.interval, result.first.also
+        interval, also = result.interval(), result.first.also
         lines = [repr(interval).splitlines()[0]]
         if also and result.first.unequal:
             other = "run" if result.per == "value" else "value"
@@ -111,7 +111,7 @@ def for_a_report(result: Results) -> str:
     short = any(each.least_length for each in result.estimates.values())
     caveat = "; a longer run is needed before it can be trusted" if short else ""
     if not result.differences:
-        interval = result.interval
+        interval = result.interval()
         what = f"probability that {name} is 1" if _wilson(result) else f"{long}mean of {name}{per}"
         return (
             f"The {what} is estimated as {interval.rounded(interval.estimate)} ({level(result)} "

@@ -108,6 +108,8 @@ def reference() -> str:
 
 def _signature(item: Any) -> str:
     """The signature without annotations, and with a function as a default given by its name."""
+    if inspect.isclass(item) and issubclass(item, Exception):
+        return ""  # it is caught, not called
     parameters = [
         parameter.replace(annotation=inspect.Parameter.empty)
         for parameter in inspect.signature(item).parameters.values()

@@ -10,8 +10,8 @@ from numpy.random import Generator
 
 from ..drawing import plots
 from ..drawing.explorer import Explorer, Menu, Slider
-from ..methods.arguments import Floats
-from ..methods.inputs.fitting import KINDS, fit
+from ..methods.arguments import KINDS, Floats
+from ..methods.inputs.fitting import fit
 from ..models import toll_booth
 
 TOLL = fit(toll_booth.service_times(), "gamma")

@@ -101,8 +101,8 @@ def _read_guess(guess: Guess) -> str:
     kind = "one long run" if result.kind == LONG_RUN else "independent runs"
     return (
         f"r₁ = {autocorrelation(guess.values, 1)[1]:.2f}. Taken as {kind}. The interval, "
-        f"{limits(result.interval)}, {'holds' if 0 in result.interval else 'misses'} the truth, "
-        f"and comes with {'a' if result.warnings else 'no'} warning."
+        f"{limits(result.interval())}, {'holds' if 0 in result.interval() else 'misses'} the "
+        f"truth, and comes with {'a' if result.warnings else 'no'} warning."
     )
 
 

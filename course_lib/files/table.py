@@ -12,6 +12,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ..compatibility import renamed
 from ..methods.arguments import Floats
 from .cells import as_text
 from .columns import ColumnReader, find_column, only_column
@@ -87,7 +88,8 @@ class Table:
         return "\n".join([shape, *self.notes])
 
 
-def read_column(path: Source, column: str | int | None = None, **options: Any) -> Floats:
+@renamed("path", "source")
+def read_column(source: Source, column: str | int | None = None, **options: Any) -> Floats:
     r"""The numbers in one column of a text file or workbook, given as a path or as bytes.
 
     `column` is a name, in any letter case, or a position counted from 1. It may be left out if only
@@ -97,14 +99,14 @@ def read_column(path: Source, column: str | int | None = None, **options: Any) -
     >>> read_column(b"Trial of 3 May\n\nRun;Wait\n1;0,5\n2;1.204,25\n", "wait").tolist()
     [0.5, 1204.25]
     """
-    with _opened(path, None) as (stream, _, on_disk):
+    with _opened(source, None) as (stream, _, on_disk):
         scan = Scan(stream, column, ReadOptions(**options))
         index = scan.choose(column)
         (found,) = _gather(scan, [index], on_disk)
         numbers = found.numbers()
     for notes in (scan.notes, scan.columns[index].notes):
         for doubt in notes.sentences(doubts_only=True):
-            warnings.warn(doubt, ReadingWarning, stacklevel=2)
+            warnings.warn(doubt, ReadingWarning, stacklevel=3)
     return numbers
 
 

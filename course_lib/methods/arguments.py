@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+KINDS = ("nonparametric", "parametric")
 
 
 def as_sample(data: Any, name: str = "data", at_least: int = 2) -> Floats:
@@ -75,6 +76,11 @@ def as_option(value: Any, name: str, options: Collection[str]) -> str:
     if not isinstance(value, str) or value.lower() not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
     return value.lower()
+
+
+def as_kind(kind: Any) -> str:
+    """Where resamples come from. "basic" is Cheng and Currie's word for "nonparametric"."""
+    return as_option("nonparametric" if kind == "basic" else kind, "kind", KINDS)
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:

@@ -25,16 +25,9 @@ def autocorrelation(series: ArrayLike, max_lag: int) -> Floats:
     max_lag = as_count(max_lag, "max_lag", at_least=0)
     if max_lag >= len(values):
         raise ValueError(f"max_lag must be below the {len(values):,} values, not {max_lag:,}")
-    spread = np.ptp(values)
-    if spread == 0:
+    if np.ptp(values) == 0:
         raise ValueError("series is constant, so it has no autocorrelation")
-    mean = values.mean()
-    sums = np.zeros(max_lag + 1)
-    block = max(BLOCK, 4 * max_lag)
-    for first in range(0, len(values), block):
-        # Scaled deviations can be multiplied whatever the unit of the data.
-        deviations = (values[first : first + block + max_lag] - mean) / spread
-        sums += _lagged_products(deviations[:block], deviations, max_lag)
+    sums = _sums_of_products(values, max_lag)  # Σ d[i] d[i+k], for k = 0, 1, ..., max_lag
     return sums / sums[0]
 
 
@@ -62,7 +55,13 @@ def effective_sample_size(series: ArrayLike) -> float:
     return float(n / max(inflation, 1 / max(1, math.log10(n))))
 
 
-def _lagged_products(early: Floats, late: Floats, max_lag: int) -> Floats:
-    """Σ early[i] late[i+k] for every k up to `max_lag` at once, by the Fourier transform."""
-    size = fft.next_fast_len(len(early) + max_lag, real=True)  # padded, so no product wraps round
-    return fft.irfft(fft.rfft(early, size).conj() * fft.rfft(late, size), size)[: max_lag + 1]
+def _sums_of_products(values: Floats, max_lag: int) -> Floats:
+    """Every lag's sum at once, by the Fourier transform, in a unit that keeps products in range."""
+    mean, unit, block = values.mean(), np.ptp(values), max(BLOCK, 4 * max_lag)
+    sums = np.zeros(max_lag + 1)
+    for first in range(0, len(values), block):
+        late = (values[first : first + block + max_lag] - mean) / unit
+        early = late[:block]
+        size = fft.next_fast_len(len(early) + max_lag, real=True)  # so that no product wraps round
+        sums += fft.irfft(fft.rfft(early, size).conj() * fft.rfft(late, size), size)[: max_lag + 1]
+    return sums

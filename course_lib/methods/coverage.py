@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arguments import Floats, Seed, as_count
-from .interval import INTERRUPTED, Interval
+from .interval import INTERRUPTED, Interval, also_without_brackets
 from .proportions import proportion_interval
 
 
@@ -20,9 +20,7 @@ class Coverage:
     lows: Floats
     highs: Floats
     warned: NDArray[np.bool_]
-    estimates: Floats | None = (
-        None  # from `coverage`; the midpoint, where a method gave only limits
-    )
+    estimates: Floats | None = None  # the midpoint, where a method gave only limits
 
     @property
     def repeats(self) -> int:
@@ -37,10 +35,10 @@ class Coverage:
         """The share of intervals that hold the truth."""
         return float(self.hits.mean())
 
-    @property
-    def interval(self) -> Interval:
-        """The rate is itself a simulation's answer, so it has a 95% interval of its own."""
-        return proportion_interval(int(self.hits.sum()), self.repeats)
+    @also_without_brackets
+    def interval(self, confidence: float = 0.95) -> Interval:
+        """The rate is itself a simulation's answer, so it has an interval of its own."""
+        return proportion_interval(int(self.hits.sum()), self.repeats, confidence)
 
     @property
     def too_low(self) -> float:
@@ -65,7 +63,7 @@ class Coverage:
         return float(np.mean(self.highs - self.lows))
 
     def __repr__(self) -> str:
-        low, high = self.interval
+        low, high = self.interval()
         return (
             f"{self.rate:.1%} of {self.repeats:,} intervals held the truth "
             f"(error bar {low:.1%} to {high:.1%}); mean width {self.mean_width:.3g}."
@@ -84,11 +82,11 @@ def coverage(
 
     `model(rng)` makes the data of one study, and `method(data)` returns an `Interval` or a pair
     `(low, high)`. With one seed, two methods are tried on the same data. The result has the
-    `rate`, an `interval` for that rate, the `mean_width` and the `warning_rate`.
+    `rate`, an `interval()` for that rate, the `mean_width` and the `warning_rate`.
 
     >>> from course_lib import mean_interval
     >>> result = coverage(lambda rng: rng.normal(size=10), mean_interval, 0, rng=1)
-    >>> 0.95 in result.interval
+    >>> 0.95 in result.interval()
     True
     """
     repeats = as_count(repeats, "repeats")

@@ -1,8 +1,10 @@
 """The one type that every interval in the course has."""
 
+import copy
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 INTERRUPTED = "Interrupted"  # how the warning on a study that the user cut short begins
@@ -54,6 +56,15 @@ class Interval:
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))
 
+    def __call__(self, *args: Any, **keywords: Any) -> "Interval":
+        """See `also_without_brackets`."""
+        if "_method" not in vars(self):
+            raise TypeError("this is an interval already; leave out the brackets after it")
+        return vars(self)["_method"](*args, **keywords)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_method"}
+
     def rounded(self, value: float) -> str:
         """Write `value` down to the second significant digit of the half-width."""
         reach = self.half_width
@@ -78,6 +89,17 @@ class Interval:
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
+
+
+def also_without_brackets(method: Callable[..., Interval]) -> Any:
+    """For an `interval()` that was released as an attribute: both spellings give the interval."""
+
+    def get(result: Any) -> Interval:
+        interval = copy.copy(method(result))
+        vars(interval)["_method"] = partial(method, result)
+        return interval
+
+    return property(get, doc=method.__doc__)
 
 
 def with_warnings(text: str, warnings: Iterable[str]) -> str:

@@ -38,15 +38,8 @@ def mean_interval(data: ArrayLike, confidence: float = 0.95, method: str = "t") 
     confidence = as_confidence(confidence)
     method = as_option(method, "method", METHODS)
     n = len(values)
-    if values.min() == values.max():
-        mean, std_error, doubts = values[0], 0.0, [no_spread_warning(n)]
-    else:
-        mean = values.mean()
-        # Scaled deviations can be squared and cubed whatever the unit of the data.
-        scale = np.abs(values - mean).max()
-        deviations = (values - mean) / scale
-        std_error = scale * deviations.std(ddof=1) / math.sqrt(n)
-        doubts = _doubts(values, deviations, method)
+    mean, std_error = sample_mean(values), sample_std(values) / math.sqrt(n)
+    doubts = _doubts(values, method) if std_error else [no_spread_warning(n)]
     half_width = critical_value(confidence, method, n) * std_error
     return Interval(
         mean, mean - half_width, mean + half_width, confidence, n, method, tuple(doubts), std_error
@@ -58,6 +51,17 @@ def no_spread_warning(n: int) -> str:
         f"All {n:,} values are equal, so the interval has no width. That does not make the answer "
         "exact: a different value may be too rare to have turned up yet."
     )
+
+
+def sample_mean(values: Floats) -> float:
+    """The mean. That of equal values is the value itself, with no rounding error."""
+    return float(values.mean() if np.ptp(values) else values[0])
+
+
+def sample_std(values: Floats) -> float:
+    """S, with divisor n − 1, scaled so that the squares neither overflow nor vanish."""
+    spread = np.ptp(values)
+    return float(spread * np.std((values - values[0]) / spread, ddof=1)) if spread else 0.0
 
 
 def sample_skewness(values: Floats) -> float:
@@ -88,7 +92,7 @@ def skew_warnings(skewness: float, n: int) -> list[str]:
     ]
 
 
-def _doubts(values: Floats, deviations: Floats, method: str) -> list[str]:
+def _doubts(values: Floats, method: str) -> list[str]:
     n = len(values)
     doubts = []
     if method == "z" and n < 30:
@@ -97,5 +101,5 @@ def _doubts(values: Floats, deviations: Floats, method: str) -> list[str]:
     if ones + np.count_nonzero(values == 0) == n and min(ones, n - ones) < 10:
         doubts.append("The values are 0 or 1, with few of one kind; use proportion_interval.")
     elif method != "chebyshev":
-        doubts += skew_warnings(sample_skewness(deviations), n)
+        doubts += skew_warnings(sample_skewness(values), n)
     return doubts

@@ -54,7 +54,7 @@ def kept_by_dropping(design, y):
 
 
 def share_by_screen(design, y, rng):
-    return cl.screen(design, y).frequencies(40, parametric=True, rng=rng)[0]
+    return cl.screen(design, y).frequencies(40, kind="parametric", rng=rng)[0]
 
 
 def share_by_lstsq(design, y, rng):

@@ -36,7 +36,7 @@ def interval_makers():
     items += [v for m in MODULES for v in vars(m).values()]
     items += [getattr(v, "fget", v) for owner in owned for v in vars(owner).values()]
     return {
-        item.__qualname__: item
+        item.__qualname__: inspect.unwrap(item)
         for item in filter(inspect.isfunction, items)
         if item.__module__.startswith("course_lib") and not re.search(r"\b_", item.__qualname__)
         if re.search(rf"\b({'|'.join(kinds)})\b", str(item.__annotations__.get("return")))
@@ -46,10 +46,10 @@ def interval_makers():
 @pytest.fixture(scope="module")
 def tiny():
     """The page from one or two studies a row, and what the benchmark's own code called for it."""
-    calls = set()
+    calls, callers = set(), ("benchmarks", "course_lib.compatibility")
 
     def watch(frame, event, _):
-        if event == "call" and frame.f_back.f_globals["__name__"].startswith("benchmarks"):
+        if event == "call" and frame.f_back.f_globals["__name__"].startswith(callers):
             chosen = [frame.f_locals.get(name) for name in ("method", "rule", "kind")]
             calls.update((frame.f_code.co_qualname, c) for c in [None, *chosen])
 
@@ -75,7 +75,7 @@ def test_every_variant_has_a_row(tiny):
         "proportion_interval": methods.proportions.METHODS,
         "run_until": methods.runs.stopping.RULES,
         "Bootstrap.interval": methods.resampling.bootstrap.METHODS,
-        "FamilyFit.bootstrap": methods.inputs.fitting.KINDS,
+        "FamilyFit.bootstrap": methods.arguments.KINDS,
         "Metamodel.band": methods.metamodels.curves.METHODS,
     }.items():
         assert {(name, variant) for variant in variants} <= tiny[1]

@@ -33,7 +33,7 @@ def breaks(old, new, renamed=()):
         names = [p.partition("=")[0] for p in parameters]
         return names[: next((i for i, name in enumerate(names) if name[0] == "*"), len(names))]
 
-    now_called = {each.old: each.new for each in renamed}
+    now_called = dict(renamed)
     before, now = defaults(old), defaults(new)
     order = [now_called.get(name, name) for name in positional(old)]
     found = [] if positional(new)[: len(order)] == order else ["the order of arguments changed"]

@@ -7,19 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, Seed, as_confidence, as_count, as_option, as_sample
+from ..arguments import Floats, Seed, as_confidence, as_count, as_kind, as_sample
 from ..interval import Interval, with_warnings
 from ..resampling.bootstrap_limits import small_sample_warnings
 from .families import Family, as_family
 from .likelihood import Band, Fit, FitError, Quantity, SearchError, maximum_likelihood
-
-KINDS = ("nonparametric", "parametric")
-
-
-def _as_kind(kind: str) -> str:
-    # Cheng and Currie call resampling the data the "basic" bootstrap. No result carries that word,
-    # since it would be taken for the basic interval of `bootstrap(...).interval`.
-    return as_option("nonparametric" if kind == "basic" else kind, "kind", KINDS)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -131,7 +123,7 @@ class FamilyFit(Fit):
 
     def resample(self, kind: str, resamples: int, rng: Seed = None) -> Iterator[Floats]:
         """Tables with a resample in each row, in blocks small enough to spare the memory."""
-        kind, generator = _as_kind(kind), np.random.default_rng(rng)
+        kind, generator = as_kind(kind), np.random.default_rng(rng)
         block = max(1, 100_000 // self.n)
         for done in range(0, resamples, block):
             size = (min(block, resamples - done), self.n)
@@ -155,7 +147,7 @@ class FamilyFit(Fit):
         >>> 9 * 0.65 in refits.interval(lambda p: p[0] * p[1])
         True
         """
-        kind, resamples = _as_kind(kind), as_count(resamples, "resamples")
+        kind, resamples = as_kind(kind), as_count(resamples, "resamples")
         refits = np.vstack([self.family.fit(rows) for rows in self.resample(kind, resamples, rng)])
         failed = np.isnan(refits[:, 0])
         return FitBootstrap(self, kind, refits[~failed], int(failed.sum()))
@@ -210,7 +202,7 @@ class LikelihoodFit(Fit):
 
         Each resample needs a search of its own, so the default is fewer than for a named family.
         """
-        kind, resamples = _as_kind(kind), as_count(resamples, "resamples")
+        kind, resamples = as_kind(kind), as_count(resamples, "resamples")
         generator, refits, failures = np.random.default_rng(rng), [], 0
         for _ in range(resamples):
             resample = self._resample(kind, generator)

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, as_confidence, as_count, as_sample
+from ..arguments import as_confidence, as_count, as_sample
 from ..batches import means_of_batches
 from ..interval import Interval
-from ..means import critical_value, no_spread_warning
+from ..means import critical_value, no_spread_warning, sample_mean, sample_std
 
 
 def batch_means(series: ArrayLike, batches: int = 20, confidence: float = 0.95) -> Interval:
@@ -25,23 +25,14 @@ def batch_means(series: ArrayLike, batches: int = 20, confidence: float = 0.95) 
     confidence = as_confidence(confidence)
     means = means_of_batches(values, batches)
     n, method = len(values), f"{batches:,} batch means"
-    if values.min() == values.max():
-        mean, std_error, doubts = values[0], 0.0, [no_spread_warning(n)]
-    else:
-        mean, std_error = values.mean(), std_error_of_batches(means)
-        doubts = [] if std_error else [EQUAL_BATCHES]
+    mean, std_error = sample_mean(values), sample_std(means) / math.sqrt(batches)
+    doubts = [] if std_error else [EQUAL_BATCHES]
+    if np.ptp(values) == 0:
+        std_error, doubts = 0.0, [no_spread_warning(n)]
     half_width = critical_value(confidence, "t", batches) * std_error
     return Interval(
         mean, mean - half_width, mean + half_width, confidence, n, method, tuple(doubts), std_error
     )
-
-
-def std_error_of_batches(means: Floats) -> float:
-    """S/√k for k batch means, scaled so that the squares neither overflow nor vanish."""
-    spread = np.ptp(means)
-    if spread == 0:
-        return 0.0
-    return float(spread * np.std((means - means[0]) / spread, ddof=1) / math.sqrt(len(means)))
 
 
 EQUAL_BATCHES = (

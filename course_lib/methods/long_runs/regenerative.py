@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arguments import Floats, as_confidence, as_sample
 from ..interval import Interval
-from ..means import critical_value, sample_skewness, skew_warnings
+from ..means import critical_value, sample_skewness, sample_std, skew_warnings
 
 FEW_CYCLES = 30
 
@@ -77,13 +77,10 @@ def regenerative(totals: ArrayLike, counts: ArrayLike, confidence: float = 0.95)
     k = len(totals)
     ratio = totals.sum() / counts.sum()
     residuals = totals - ratio * counts
-    scale = np.abs(residuals).max()
-    if scale <= 4 * np.spacing(np.abs(totals).max()):
+    std_error = sample_std(residuals) / (counts.mean() * math.sqrt(k))
+    doubts = _doubts(residuals) if std_error else []
+    if np.abs(residuals).max() <= 4 * np.spacing(np.abs(totals).max()):  # only rounding error
         std_error, doubts = 0.0, [_same_ratio_warning(k)]
-    else:
-        residuals /= scale  # so that they can be squared whatever their unit
-        std_error = scale * residuals.std(ddof=1) / (counts.mean() * math.sqrt(k))
-        doubts = _doubts(residuals)
     half_width = critical_value(confidence, "t", k) * std_error
     low, high = ratio - half_width, ratio + half_width
     return Interval(ratio, low, high, confidence, k, "regenerative", tuple(doubts), std_error)

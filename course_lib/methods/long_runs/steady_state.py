@@ -23,8 +23,8 @@ from ..arguments import Floats, as_confidence, as_sample
 from ..batches import batch_totals
 from ..correlation import autocorrelation
 from ..interval import Interval
-from ..means import critical_value, no_spread_warning, sample_skewness
-from .batch_means import EQUAL_BATCHES, std_error_of_batches
+from ..means import critical_value, no_spread_warning, sample_skewness, sample_std
+from .batch_means import EQUAL_BATCHES
 from .warm_up import mser
 
 BATCHES = 10
@@ -77,7 +77,7 @@ def steady_state(series: ArrayLike, confidence: float = 0.95) -> SteadyState:
     small = totals / sizes
     # Each batch is a whole number of small ones.
     means = batch_totals(totals, BATCHES)[0] / batch_totals(sizes, BATCHES)[0]
-    mean, std_error = kept.mean(), std_error_of_batches(means)
+    mean, std_error = kept.mean(), sample_std(means) / math.sqrt(BATCHES)
     # A spread of a few units in the last place is rounding, not variation.
     if min(np.ptp(means), np.ptp(small)) <= 16 * np.spacing(np.abs(small).max()):
         mean, doubt = (kept[0], no_spread_warning(n)) if not np.ptp(kept) else (mean, EQUAL_BATCHES)

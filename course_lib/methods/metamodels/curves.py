@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..arguments import Floats, Seed, as_confidence, as_count, as_option, as_sample
+from ...compatibility import also_parametric
+from ..arguments import Floats, Seed, as_confidence, as_count, as_kind, as_option, as_sample
 from ..inputs.likelihood import Band, Fit, FitError, maximum_likelihood
 from ..interval import Interval
 from .fisher_scoring import Curve, Surfaces, evaluate
@@ -39,16 +40,17 @@ class Metamodel:
         """Each run's distance from the curve, in sds. They should show no pattern."""
         return (self.y - self.mean(self.x)) / self.std(self.x)
 
+    @also_parametric
     def refits(
-        self, resamples: int = 999, *, parametric: bool = False, rng: Seed = None
+        self, resamples: int = 999, *, kind: str = "nonparametric", rng: Seed = None
     ) -> tuple[Floats, int]:
         """The parameters fitted to each bootstrap repeat, a row each, and how many fits failed.
 
-        A repeat is the fitted curve plus resampled residuals, or normal noise if `parametric`.
+        A repeat is the fitted curve plus resampled residuals, or normal noise if "parametric".
         """
         generator = np.random.default_rng(rng)
         shape = (as_count(resamples, "resamples", at_least=2), len(self.x))
-        if parametric:
+        if as_kind(kind) == "parametric":
             noise = generator.standard_normal(shape)
         else:
             residuals = self.residuals
@@ -60,6 +62,7 @@ class Metamodel:
             raise FitError(f"the fit failed for {failed.sum():,} of {failed.size:,} resamples")
         return parameters[~failed], int(failed.sum())
 
+    @also_parametric
     def band(
         self,
         at: ArrayLike,
@@ -68,7 +71,7 @@ class Metamodel:
         *,
         simultaneous: bool = False,
         resamples: int = 999,
-        parametric: bool = False,
+        kind: str = "nonparametric",
         rng: Seed = None,
     ) -> Band:
         """An interval for the mean at each point of `at`; if `simultaneous`, for all at once.
@@ -92,7 +95,7 @@ class Metamodel:
             reach = np.sqrt(special.chdtri(degrees, 1 - confidence)) * errors
             lows, highs = means - reach, means + reach
         else:
-            refits, failed = self.refits(resamples, parametric=parametric, rng=rng)
+            refits, failed = self.refits(resamples, kind=kind, rng=rng)
             doubts = _resampling_doubts(len(refits), failed, confidence)
             curves = evaluate(self.curve, points, refits)[0]
             errors = self._std_errors(points, self.fit.parameters[None])[0]

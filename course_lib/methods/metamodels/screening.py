@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg
 
-from ..arguments import Floats, Seed, as_count, as_positive, as_sample
+from ...compatibility import also_parametric
+from ..arguments import Floats, Seed, as_count, as_kind, as_positive, as_sample
 from .regression import as_columns, is_rounding_error
 
 # Dropping a factor adds t² to RSS/S² and takes 2 from 2p, so Cp falls unless t² > 2.
@@ -77,13 +78,14 @@ class Screening:
         full = self.residuals @ self.residuals / self.noise_std**2
         return full + dropped - runs + 2 * np.arange(1, factors + 2)
 
+    @also_parametric
     def frequencies(
-        self, resamples: int = 999, *, parametric: bool = False, rng: Seed = None
+        self, resamples: int = 999, *, kind: str = "nonparametric", rng: Seed = None
     ) -> Floats:
         """The share of bootstrap repeats of the experiment in which each factor is kept.
 
         A repeat is the full fitted model plus new noise: resampled residuals, or normal noise
-        if `parametric`. The share shows how firm a choice is. It is not the chance that the factor
+        if "parametric". The share shows how firm a choice is. It is not the chance that the factor
         is active: an idle factor whose estimate is large by luck is kept in most repeats.
         """
         resamples = as_count(resamples, "resamples")
@@ -93,7 +95,7 @@ class Screening:
         times_kept = np.zeros(len(self.names))
         for done in range(0, resamples, block):
             shape = (min(block, resamples - done), runs)
-            if parametric:
+            if as_kind(kind) == "parametric":
                 noise = generator.normal(0, self.noise_std, shape)
             else:
                 # Fitting many factors leaves residuals much smaller than the noise: restore them.

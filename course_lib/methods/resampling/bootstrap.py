@@ -65,24 +65,27 @@ def bootstrap(
     True
     """
     resamples = as_count(resamples, "resamples", at_least=2)
-    bound = Statistic(data, statistic)
-    centre = as_plug_in(plug_in, bound.estimate)
+    sample = Statistic(data, statistic)
     generator = np.random.default_rng(rng)
     replicates = np.empty(resamples)
-    for start, stop in bound.blocks(resamples):
-        rows = draw_rows(generator, bound.n, stop - start)
-        replicates[start:stop] = bound.on_rows(rows)
+    for start, stop in sample.blocks(resamples):  # many resamples at a time, for speed
+        rows = draw_rows(generator, sample.n, stop - start)  # n rows each, with replacement
+        replicates[start:stop] = sample.on_rows(rows)  # the statistic of each resample
     finite = finite_only(replicates)
-    return Bootstrap(bound.estimate, replicates[finite], centre, int(np.sum(~finite)), bound)
+    centre = as_plug_in(plug_in, sample.estimate)
+    return Bootstrap(sample.estimate, replicates[finite], centre, int(np.sum(~finite)), sample)
 
 
 def draw_rows(generator: np.random.Generator, n: int, resamples: int) -> NDArray[np.int64]:
     """For each resample, n row numbers drawn with replacement from 0, ..., n − 1."""
-    if not 500 <= n <= 50_000:
-        # The same draws as a plain loop over rng.choice(data, n), so the two can be compared.
-        return generator.integers(n, size=(resamples, n))
-    # Drawing is most of the work, and ⌊n·U⌋ for 32-bit uniforms U, two to a draw, is faster.
-    # Each row's chance is 1/n to within 2⁻³², which is too coarse only for longer data.
+    if 500 <= n <= 50_000:
+        return _two_rows_a_draw(generator, n, resamples)
+    # The same draws as a plain loop over rng.choice(data, n), so the two can be compared.
+    return generator.integers(n, size=(resamples, n))
+
+
+def _two_rows_a_draw(generator: np.random.Generator, n: int, resamples: int) -> NDArray[np.int64]:
+    """⌊n·U⌋ for 32-bit U is faster. Its chances are 1/n ± 2⁻³², too coarse only for large n."""
     draws = generator.integers(2**64, size=(resamples * n + 1) // 2, dtype=np.uint64)
     rows = draws.view(np.uint32)[: resamples * n].astype(np.int64)
     rows *= n
@@ -101,13 +104,15 @@ def as_plug_in(plug_in: Any, estimate: float) -> float:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Bootstrap:
-    """An estimate and its replicates. `failed` counts resamples that gave no finite replicate."""
+    """An estimate and its replicates. `failures` counts resamples that gave no finite replicate."""
 
     estimate: float
     replicates: Floats
     plug_in: float
-    failed: int
+    failures: int
     statistic: Statistic
+
+    failed = property(lambda self: self.failures, doc="The older name of `failures`.")
 
     @property
     def n(self) -> int:
@@ -170,10 +175,11 @@ class Bootstrap:
         """Reasons to doubt the replicates. Every interval made from them carries these too."""
         doubts = []
         count = len(self.replicates)
-        if self.failed:
+        if self.failures:
             doubts.append(
-                f"The statistic was NaN or infinite on {self.failed:,} of {count + self.failed:,} "
-                "resamples. They are left out, so the error may be larger than it looks."
+                f"The statistic was NaN or infinite on {self.failures:,} of "
+                f"{count + self.failures:,} resamples. They are left out, so the error may be "
+                "larger than it looks."
             )
         tolerance = tie_tolerance(self.replicates)
         ties = np.sum(np.abs(self.replicates - self.estimate) <= tolerance)

@@ -188,9 +188,9 @@ def test_doubts_are_spoken(data, statistic, resamples, doubt):
 @pytest.mark.parametrize("statistic", [ratio, lambda d, n: float(sum(d)) / float(sum(n))])
 def test_undefined_resamples_are_counted(statistic):
     result = bootstrap(([0, 0, 3, 5], [0, 0, 1, 2]), statistic, resamples=2000, rng=1)
-    assert result.failed + len(result.replicates) == 2000
-    assert stats.binomtest(result.failed, 2000, 1 / 16).pvalue > 1e-4
-    assert f"{result.failed} of 2,000" in repr(result)
+    assert result.failures + len(result.replicates) == 2000
+    assert stats.binomtest(result.failures, 2000, 1 / 16).pvalue > 1e-4
+    assert f"{result.failures} of 2,000" in repr(result)
     assert np.isfinite([result.mse, *result.interval()]).all()
 
 

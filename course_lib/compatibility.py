@@ -1,10 +1,15 @@
-"""Import paths from earlier releases, which saved notebooks and programs still use."""
+"""Import paths and names of arguments from earlier releases, which saved work still uses."""
 
+import functools
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 MOVED = {
     "explorers.frame": "drawing.explorer",
@@ -58,3 +63,28 @@ class OldPaths(MetaPathFinder, Loader):
     def exec_module(self, module: ModuleType) -> None:
         path = MOVED[module.__name__.partition(".")[2]]
         sys.modules[module.__name__] = import_module(f"{__package__}.{path}")
+
+
+def renamed(
+    old: str, new: str, translate: Callable = lambda value: value
+) -> Callable[[Function], Function]:
+    """Let a function take its argument `new` under the name `old` too."""
+
+    def decorate(function: Function) -> Function:
+        @functools.wraps(function)
+        def either(*args: Any, **keywords: Any) -> Any:
+            if old in keywords and new in keywords:
+                raise TypeError(f"{old} is the older name of {new}; give only {new}")
+            if old in keywords:
+                keywords[new] = translate(keywords.pop(old))
+            return function(*args, **keywords)
+
+        vars(either)["renamed"] = {old: new}
+        return cast(Function, either)
+
+    return decorate
+
+
+also_parametric = renamed(
+    "parametric", "kind", lambda yes: "parametric" if yes else "nonparametric"
+)
