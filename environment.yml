@@ -7,6 +7,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - charset-normalizer>=3.3
   - cloudpickle>=3.0
   - ipykernel>=6.29
   - ipywidgets>=8.1.2
