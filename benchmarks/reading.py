@@ -63,10 +63,10 @@ def measure(folder: Path) -> list[tuple[str, float, float]]:
             partial(pd.read_csv, path),
             partial(read_column, path, "wait"),
             partial(read_table, path),
-            rounds=15,
+            rounds=5,
         )
-        results.append((f"`read_column` / `read_csv`, {kind}", column / peer, 2))
-        results.append((f"`read_table` / `read_csv`, {kind}", table / peer, 2))
+        results.append((f"`read_column` / `read_csv`, {kind}", column / peer, 3))
+        results.append((f"`read_table` / `read_csv`, {kind}", table / peer, 3))
 
     header, rows = files["one column, 17 digits"]
     paths = [write(folder / f"{copies}.csv", header, rows, copies) for copies in (1, 10)]

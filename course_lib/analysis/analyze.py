@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..files.columns import Labels
 from ..files.options import option
-from ..files.plain import Labels
 from ..files.table import Column, Table, read_table
 from ..methods.arguments import Floats, listed
 from . import roles

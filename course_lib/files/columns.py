@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +26,17 @@ Lines = Sequence[int]
 EXACT = 2.0**53  # whole numbers beyond this are rounded, so two seeds could become one label
 
 
+class Labels(NamedTuple):
+    """A column of text: a list of labels, and which of them each row has."""
+
+    distinct: list[Any]
+    which: np.ndarray
+
+
+# One column of one block: its numbers, and its text wherever the numbers would not do as labels.
+Part = tuple[Floats, Labels | None]
+
+
 class ColumnReader:
     """Reads one column. It keeps counts and the first problem, but none of the values."""
 
@@ -35,7 +48,6 @@ class ColumnReader:
         present = [cell for cell in sample if not is_missing(cell, options)]
         numbers = sum(is_number(cell, options.unit) for cell in present)
         self.is_text = numbers < len(present) / 2
-        self.repeats = len(set(sample)) < len(sample) / 2
         self.has_numbers = numbers > 0 or any(map(unit_of, present))
         self.decimal = options.decimal or proven_decimal(present, options.unit)
         self.decimal_elsewhere: str | None = None
@@ -46,26 +58,37 @@ class ColumnReader:
         self._total = self._last = 0.0
         self._last_line = self._nonzero = 0
 
-    def convert(self, cells: Sequence[Cell], lines: Lines) -> Floats:
+    def convert(self, cells: Sequence[Cell], lines: Lines) -> Part:
         """The cells as numbers, with NaN for those that are missing or are no number."""
         if self.decimal is None and not self.is_text:
             self._settle_decimal(cells, lines)
         decimal, unit = self.decimal or ".", self.options.unit
         values = np.full(len(cells), np.nan)
+        texts: list[str | None] = [None] * len(cells)
         for i, cell in enumerate(cells):
             value = to_number(cell, decimal, unit)
             if value is not None and math.isfinite(value):
                 values[i] = value
-            elif self.problem is None and not is_missing(cell, self.options):
-                self.problem = self._no_number(cell, lines[i])
+            elif not is_missing(cell, self.options):
+                self.problem = self.problem or self._no_number(cell, lines[i])
+                texts[i] = as_text(cell)
+            if self.is_text or abs(values[i]) >= EXACT:
+                texts[i] = as_text(cell)
         marks = "".join(cell for cell in cells if isinstance(cell, str) and cell[-1:].isdigit())
         if decimal == "," and "," in marks:
             self.notes.add(f"Read the commas in {self.name!r} as decimal marks")
         if (other := "." if decimal == "," else ",") in marks:
             self.notes.add(f"Read {other!r} in {self.name!r} as a thousands mark")
-        return self.tally(values, lines)
+        labels = Labels(texts, np.arange(len(texts))) if self.is_text or any(texts) else None
+        return self._tally(values, lines), labels
 
-    def tally(self, values: Floats, lines: Lines) -> Floats:
+    def take(self, parsed: Floats | Labels, lines: Lines) -> Part:
+        """As `convert`, for a block that pandas has read."""
+        if isinstance(parsed, Labels):
+            return np.broadcast_to(np.nan, len(lines)), parsed
+        return self._tally(np.asarray(parsed, float), lines), None
+
+    def _tally(self, values: Floats, lines: Lines) -> Floats:
         """Count a block of values, after blanking any code for 'missing' such as -999."""
         for code in self._missing_numbers:
             if code is not None:
@@ -165,13 +188,14 @@ def find_column(names: Sequence[str], column: str | int) -> int:
     raise ValueError(f"there is no column {column!r}; counted from 1, they are {listed(names, 30)}")
 
 
-def only_column(candidates: Sequence[str]) -> str:
-    """The column to use when none was named."""
-    if len(candidates) > 1:
+def choose_column(
+    names: list[str], column: str | int | None, numeric: list[bool], row_names: bool
+) -> int:
+    """The index of the column asked for, or of the only one with numbers other than row names."""
+    found = list(compress(names[row_names:], numeric[row_names:]))
+    if column is None and len(found) > 1:
         raise ValueError(
-            f"several columns hold numbers: {listed(candidates, 30)}; choose one, such as "
-            f"{option('column', candidates[-1])}, or pool them all with {option('flat')}"
+            f"several columns hold numbers: {listed(found, 30)}; choose one, such as "
+            f"{option('column', found[-1])}, or pool them all with {option('flat')}"
         )
-    if not candidates:
-        raise ValueError("no column holds numbers")
-    return candidates[0]
+    return find_column(names, (found or names)[-1] if column is None else column)

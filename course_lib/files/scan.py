@@ -3,25 +3,17 @@
 import itertools
 import re
 from collections.abc import Iterable, Iterator
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-import numpy as np
-
-from ..methods.arguments import Floats
 from . import workbook
 from .cells import Cell, Row, as_text, is_number, tidy
-from .columns import EXACT, ColumnReader, find_column, only_column
+from .columns import ColumnReader, Part, choose_column
+from .fast import read_plain, rows_in
 from .layout import Layout, find_layout, is_blank, is_comment
 from .options import ONE_COLUMN, WHITE_SPACE, Notes, ReadOptions
-from .plain import Labels, read_plain
 from .rows import SUMMARY_LABEL, RowFilter
 from .separator import find_separator, one_or_several
 from .text import pieces, split_rows
-from .whole import read_whole
-
-# One column of one block: its numbers, and its text wherever the numbers would not do as labels.
-Part = tuple[Floats, Labels | None]
 
 _SAMPLE_ROWS = 200
 _BLOCK_ROWS = 20_000
@@ -47,6 +39,7 @@ class Scan:
         sample = list(itertools.islice((r for r in self._rows if not is_blank(r[1])), _SAMPLE_ROWS))
         self.layout = find_layout(sample, self.separator, column, options, self.notes)
         self.flat = options.flat or self._is_one_line(sample)
+        self.row_names = self.layout.row_names and not self.flat
         if self.flat:
             cells = [row for _, row in itertools.islice(self._each_number(sample, Notes()), 1000)]
             self.columns = self._readers(["values"], cells)
@@ -63,23 +56,14 @@ class Scan:
 
     def choose(self, column: str | int | None) -> int:
         """The index of the column asked for, or of the only one that holds numbers."""
+        numeric = [reader.has_numbers for reader in self.columns]
         names = [reader.name for reader in self.columns]
-        if column is None:
-            others = self.columns[1:] if self.layout.row_names and not self.flat else self.columns
-            numeric = [reader.name for reader in others if reader.has_numbers]
-            column = only_column(numeric or [reader.name for reader in others[-1:]])
-        return find_column(names, column)
+        return choose_column(names, column, numeric, self.row_names)
 
-    def blocks(self, wanted: list[int], path: Path | None = None) -> Iterator[list[Part]]:
-        """For each block of rows, a part for each wanted column.
-
-        Given the stream's `path`, most of a clean file comes as one block: faster, in more memory.
-        """
+    def blocks(self, wanted: list[int]) -> Iterator[list[Part]]:
+        """For each block of rows, a part for each wanted column."""
         yield from self._careful_blocks(self._rows, wanted)
         self._rows = []
-        if path and (block := self._whole_block(path, wanted)):
-            self._pieces = iter(())
-            yield block
         for text in self._pieces:
             first = self._next_line
             block = self._plain_block(text, wanted)
@@ -156,49 +140,20 @@ class Scan:
         data = self._each_number(rows, self.notes) if self.flat else self._filter.data(rows)
         while block := list(itertools.islice(data, _BLOCK_ROWS)):
             lines = [line for line, _ in block]
-            parts: list[Part] = []
-            for i in wanted:
-                reader, cells = self.columns[i], [row[i] for _, row in block]
-                values = reader.convert(cells, lines)
-                texts = None
-                if reader.is_text or reader.problem or (np.abs(values) >= EXACT).any():
-                    keep = reader.is_text | ~(np.abs(values) < EXACT)
-                    labels = [as_text(cell) if k else None for cell, k in zip(cells, keep)]
-                    texts = Labels(labels, np.arange(len(labels)))
-                parts.append((values, texts))
-            yield parts
-
-    def _whole_block(self, path: Path, wanted: list[int]) -> list[Part] | None:
-        if self.flat or self.separator is None or self.options.encoding:
-            return None
-        done = self._next_line - 1
-        arrays = read_whole(path, self._stream, done, self.separator, self.columns, wanted)
-        return self._parts(arrays, wanted)
+            yield [self.columns[i].convert([row[i] for _, row in block], lines) for i in wanted]
 
     def _plain_block(self, text: str, wanted: list[int]) -> list[Part] | None:
         if self.flat or len(text) < _WORTH_PANDAS or self.separator is None:
             return None
-        return self._parts(read_plain(text, self.separator, self.columns, wanted), wanted)
-
-    def _parts(self, arrays: list[Any] | None, wanted: list[int]) -> list[Part] | None:
+        arrays = read_plain(text, self.separator, self.columns, wanted)
         if arrays is None:
             return None
-        lines = range(
-            self._next_line,
-            self._next_line + len(arrays[0].which if self.columns[0].is_text else arrays[0]),
-        )
+        lines = range(self._next_line, self._next_line + rows_in(arrays[0]))
         if any(line in lines for line in self.options.skip):
             return None
         self._next_line = lines.stop
         self._filter.saw_plain_rows()
-        parts: list[Part] = []
-        for i in wanted:
-            if self.columns[i].is_text:
-                texts = Labels(list(map(tidy, arrays[i].distinct)), arrays[i].which)
-                parts.append((np.broadcast_to(np.nan, len(lines)), texts))
-            else:
-                parts.append((self.columns[i].tally(np.asarray(arrays[i], float), lines), None))
-        return parts
+        return [self.columns[i].take(arrays[i], lines) for i in wanted]
 
 
 def split_list(text: str, line: int, options: ReadOptions) -> list[str]:

@@ -15,10 +15,9 @@ import numpy as np
 from ..compatibility import renamed
 from ..methods.arguments import Floats
 from .cells import as_text
-from .columns import ColumnReader, find_column, only_column
+from .columns import ColumnReader, Labels, Part, choose_column
 from .options import ReadingWarning, ReadOptions
-from .plain import Labels
-from .scan import Part, Scan
+from .scan import Scan
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview
 
@@ -76,12 +75,9 @@ class Table:
 
     def column(self, column: str | int | None = None) -> Column:
         """A column by name, in any case, or by position from 1; else the only numeric one."""
-        if column is None:
-            # A column with a slip in it still counts, or its neighbour would be taken in its place.
-            others = self.columns[self.row_names :]
-            numeric = [other.name for other in others if not np.isnan(other.values).all()]
-            column = only_column(numeric or self.names[-1:])
-        return self.columns[find_column(self.names, column)]
+        # A column with a slip in it still counts, or its neighbour would be taken in its place.
+        numeric = [column is None and not np.isnan(each.values).all() for each in self.columns]
+        return self.columns[choose_column(self.names, column, numeric, self.row_names)]
 
     def __repr__(self) -> str:
         shape = f"{self.name}: {self.rows:,} rows of {', '.join(self.names)}."
@@ -99,10 +95,10 @@ def read_column(source: Source, column: str | int | None = None, **options: Any)
     >>> read_column(b"Trial of 3 May\n\nRun;Wait\n1;0,5\n2;1.204,25\n", "wait").tolist()
     [0.5, 1204.25]
     """
-    with _opened(source, None) as (stream, _, on_disk):
+    with _opened(source, None) as (stream, _):
         scan = Scan(stream, column, ReadOptions(**options))
         index = scan.choose(column)
-        (found,) = _gather(scan, [index], on_disk)
+        (found,) = _gather(scan, [index])
         numbers = found.numbers()
     for notes in (scan.notes, scan.columns[index].notes):
         for doubt in notes.sentences(doubts_only=True):
@@ -123,15 +119,14 @@ def read_table(
     >>> table.column("wait").notes
     ("Left out 1 missing cell of 'wait': line 3.",)
     """
-    with _opened(source, name) as (stream, name, on_disk):
+    with _opened(source, name) as (stream, name):
         scan = Scan(stream, column, ReadOptions(**options))
-        columns = _gather(scan, list(range(len(scan.columns))), on_disk)
-    row_names = scan.layout.row_names and not scan.flat
-    return Table(name, tuple(columns), tuple(scan.notes.sentences()), row_names)
+        columns = _gather(scan, list(range(len(scan.columns))))
+    return Table(name, tuple(columns), tuple(scan.notes.sentences()), scan.row_names)
 
 
 @contextmanager
-def _opened(source: Source, name: str | None) -> Iterator[tuple[BinaryIO, str, Path | None]]:
+def _opened(source: Source, name: str | None) -> Iterator[tuple[BinaryIO, str]]:
     stream: BinaryIO
     if isinstance(source, bytes | bytearray | memoryview):
         size, name = len(source), name or "the data"
@@ -144,13 +139,13 @@ def _opened(source: Source, name: str | None) -> Iterator[tuple[BinaryIO, str, P
             "`simcourse summary` reads text of any length"
         )
     with source.open("rb") if isinstance(source, Path) else io.BytesIO(source) as stream:
-        yield stream, name, source if isinstance(source, Path) else None
+        yield stream, name
 
 
-def _gather(scan: Scan, wanted: list[int], path: Path | None) -> list[Column]:
+def _gather(scan: Scan, wanted: list[int]) -> list[Column]:
     parts: list[list[Part]] = [[] for _ in wanted]
     held = 0
-    for block in scan.blocks(wanted, path):
+    for block in scan.blocks(wanted):
         held += len(block) * len(block[0][0])
         if held > MAX_VALUES:
             raise ValueError(f"there are more than {MAX_VALUES:,} values, which is the limit")
@@ -182,11 +177,8 @@ def _joined(reader: ColumnReader, parts: list[Part]) -> Column:
     starts = itertools.accumulate((len(values) for values, _ in parts), initial=0)
     texts = {start: block for start, (_, block) in zip(starts, parts) if block is not None}
     problem = reader.problem or (None if reader.count else no_numbers(reader))
-    if reader.problem:
-        empty = sum(
-            int(np.count_nonzero(np.array([text == "" for text in block.distinct])[block.which]))
-            for block in texts.values()
-            if "" in block.distinct
-        )
+    if reader.problem:  # its words are NaN too, so count only the empty labels as missing
+        blocks = [block for block in texts.values() if "" in block.distinct]
+        empty = sum(int((np.array(b.distinct, object) == "")[b.which].sum()) for b in blocks)
         return Column(reader.name, values, empty, problem, (), texts)
     return Column(reader.name, values, reader.missing, problem, (*reader.notes.sentences(),), texts)

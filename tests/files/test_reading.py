@@ -285,5 +285,10 @@ def test_every_cell_of_the_published_files_agrees_with_pandas(shared_data):
     for path in paths:
         layout = {"sep": r"\s+", "header": None} if path.suffix == ".dat" else {}
         frame = pd.read_csv(path, skiprows=6 if "netlogo" in path.name else 0, **layout)
-        ours = np.column_stack([column.values for column in read_table(path).columns])
-        np.testing.assert_allclose(ours, frame.to_numpy(float), rtol=1e-12, err_msg=path.name)
+        for ours, (_, theirs) in zip(read_table(path).columns, frame.items(), strict=True):
+            if theirs.dtype.kind == "f" and np.isinf(theirs).any():
+                assert "is infinite" in ours.problem
+            elif theirs.dtype.kind in "if":
+                np.testing.assert_allclose(ours.values, theirs, rtol=1e-12, err_msg=path.name)
+            else:
+                assert ours.labels().tolist() == theirs.tolist(), path.name
