@@ -20,7 +20,7 @@ from .cells import (
     to_number,
     unit_of,
 )
-from .options import Notes, ReadOptions, name_lines, option
+from .options import LineTally, Notes, ReadOptions, option
 
 Lines = Sequence[int]
 EXACT = 2.0**53  # whole numbers beyond this are rounded, so two seeds could become one label
@@ -53,8 +53,8 @@ class ColumnReader:
         self.decimal_elsewhere: str | None = None
         self.problem: str | None = None
         self.count = self.missing = 0
-        self._missing_lines: list[int] = []
-        self._missing_numbers = [to_number(str(mark), ".") for mark in options.missing]
+        self._missing_lines = LineTally()
+        self._missing_numbers = {to_number(str(mark), ".") for mark in options.missing} - {None}
         self._total = self._last = 0.0
         self._last_line = self._nonzero = 0
 
@@ -91,11 +91,10 @@ class ColumnReader:
     def _tally(self, values: Floats, lines: Lines) -> Floats:
         """Count a block of values, after blanking any code for 'missing' such as -999."""
         for code in self._missing_numbers:
-            if code is not None:
-                values = np.where(values == code, np.nan, values)
+            values = np.where(values == code, np.nan, values)
         absent = np.isnan(values)
         gaps = np.flatnonzero(absent)
-        self._missing_lines += [lines[i] for i in gaps[: 6 - len(self._missing_lines)]]
+        self._missing_lines.add([lines[i] for i in gaps[:6]], len(gaps))
         self.missing += len(gaps)
         present = values[~absent] if len(gaps) else values
         if len(present):
@@ -109,9 +108,8 @@ class ColumnReader:
 
     def finish(self) -> None:
         if self.missing:
-            where = name_lines(self._missing_lines, self.missing)
             cells = f"{self.missing:,} missing cell{'s' if self.missing > 1 else ''}"
-            self.notes.add(f"Left out {cells} of {self.name!r}: {where}", doubt=True)
+            self.notes.add(f"Left out {cells} of {self.name!r}: {self._missing_lines}", doubt=True)
         if self._nonzero > 3 and math.isclose(self._total - self._last, self._last, rel_tol=1e-6):
             self.notes.add(
                 f"The last value of {self.name!r} is the sum of the others. It was kept; if it is "
@@ -122,26 +120,17 @@ class ColumnReader:
     def _settle_decimal(self, cells: Sequence[Cell], lines: Lines) -> None:
         unit = self.options.unit
         self.decimal = proven_decimal(cells, unit)
-        if self.decimal:
+        unsure = [c for c in cells if to_number(c, ".", unit) != to_number(c, ",", unit)]
+        if self.decimal or not unsure:
             return
-        unsure = [
-            (line, cell)
-            for line, cell in zip(lines, cells)
-            if to_number(cell, ".", unit) != to_number(cell, ",", unit)
-        ]
-        if not unsure:
-            return
-        line, cell = unsure[0]
-        points = not any("," in as_text(cell) for _, cell in unsure)
+        points = not any("," in as_text(cell) for cell in unsure)
         # 950 beside 1.234 suggests thousands; 0.950 would have proved a decimal point.
         hundreds = any(re.fullmatch(r"[1-9]\d\d", as_text(cell)) for cell in cells)
-        if points and self.separator == ",":
-            self.decimal = "."
-        elif self.decimal_elsewhere:
-            self.decimal = self.decimal_elsewhere
-        elif points and self.separator != ";" and not hundreds:
-            self.decimal = "."
-        elif self.problem is None:
+        other_signs = self.decimal_elsewhere or self.separator == ";" or hundreds
+        is_point = points and (self.separator == "," or not other_signs)
+        self.decimal = "." if is_point else self.decimal_elsewhere
+        if self.decimal is None and self.problem is None:
+            cell, line = unsure[0], lines[cells.index(unsure[0])]
             as_point, as_comma = (as_text(to_number(cell, mark, unit) or 0.0) for mark in ".,")
             self.problem = (
                 f"line {line}: {cell!r} in {self.name!r} is {as_point} with "
@@ -165,27 +154,27 @@ class ColumnReader:
         return f"{where} is not a number; {cure}, or {leave_out}"
 
 
-def find_column(names: Sequence[str], column: str | int) -> int:
-    """The index of a column given by name, in any letter case, or by position from 1.
+def find_name(names: Sequence[str], wanted: str | int, kind: str = "column") -> int:
+    """The index of a column or a sheet given by name, in any letter case, or by position from 1.
 
-    >>> find_column(["Run", "Wait"], "wait"), find_column(["Run", "Wait"], 1)
+    >>> find_name(["Run", "Wait"], "wait"), find_name(["Run", "Wait"], 1)
     (1, 0)
     """
-    if isinstance(column, str):
-        if column in names:
-            return names.index(column)
+    if isinstance(wanted, str):
+        if wanted in names:
+            return names.index(wanted)
         plain = [re.sub(r" \(column \d+\)$", "", folded(name)) for name in names]
-        alike = [i for i, name in enumerate(plain) if name == folded(column)]
+        alike = [i for i, name in enumerate(plain) if name == folded(wanted)]
         if len(alike) == 1:
             return alike[0]
         if alike:
             raise ValueError(
-                f"{len(alike)} columns are called {column!r}; choose by position, such as "
-                + " or ".join(option("column", i + 1) for i in alike[:2])
+                f"{len(alike)} {kind}s are called {wanted!r}; choose by position, such as "
+                + " or ".join(option(kind, i + 1) for i in alike[:2])
             )
-    if str(column).isdecimal() and 1 <= int(column) <= len(names):
-        return int(column) - 1
-    raise ValueError(f"there is no column {column!r}; counted from 1, they are {listed(names, 30)}")
+    if str(wanted).isdecimal() and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    raise ValueError(f"there is no {kind} {wanted!r}; counted from 1, they are {listed(names, 30)}")
 
 
 def choose_column(
@@ -198,4 +187,4 @@ def choose_column(
             f"several columns hold numbers: {listed(found, 30)}; choose one, such as "
             f"{option('column', found[-1])}, or pool them all with {option('flat')}"
         )
-    return find_column(names, (found or names)[-1] if column is None else column)
+    return find_name(names, (found or names)[-1] if column is None else column)

@@ -27,7 +27,7 @@ def _exact_parsing() -> dict[str, Any]:
 
 
 def read_plain(
-    text: str, separator: str, columns: list[ColumnReader], wanted: list[int]
+    text: str, lines: int, separator: str, columns: list[ColumnReader], wanted: list[int]
 ) -> list[Any] | None:
     """Numbers or `Labels` for each column, one entry a line; or None if the piece needs care."""
     numeric = [i for i, column in enumerate(columns) if not column.is_text]
@@ -36,7 +36,9 @@ def read_plain(
     if not numeric or len(marks) > 1 or decimal == separator or not separator.isascii():
         return None
     frame = _parsed(text, separator, decimal, columns)
-    if frame is None or any(frame[i].dtype.kind not in "iuf" for i in numeric):
+    if frame is None or frame.shape != (lines, len(columns)):
+        return None
+    if any(frame[i].dtype.kind not in "iuf" for i in numeric):
         return None
     arrays = [frame[i].to_numpy() if i in numeric else _coded(frame[i]) for i in frame]
     if functools.reduce(np.logical_and, (np.isnan(arrays[i]) for i in numeric)).any():
@@ -44,15 +46,17 @@ def read_plain(
     for i in set(numeric) & set(wanted):
         if np.nanmax(arrays[i], initial=0) >= EXACT or np.nanmin(arrays[i], initial=0) <= -EXACT:
             return None
-        unsettled = columns[i].decimal is None and arrays[i].dtype.kind == "f"
+        unsettled = columns[i].decimal is None and frame[i].dtype.kind == "f"
         if unsettled and (separator == ";" or decimal == ","):
             return None
-    is_plain = _labels_are_plain(arrays, columns) and _rows_are_whole(text, separator, arrays)
+    is_plain = _labels_are_plain(arrays, columns) and _rows_are_whole(
+        text, lines, separator, arrays
+    )
     return arrays if is_plain else None
 
 
 def _parsed(text: str, separator: str, decimal: str, columns: list[ColumnReader]) -> Any:
-    """A DataFrame with a row for each line, or None."""
+    """A DataFrame, or None if pandas fails or would misread a cell."""
     import pandas as pd
 
     # pandas ends a cell at a zero byte, and it reads "1"2 as 12.
@@ -60,13 +64,11 @@ def _parsed(text: str, separator: str, decimal: str, columns: list[ColumnReader]
     closed_properly = rf'(?:[^"]*+"[^"]*+"(?![^"\n{ends}]))*+[^"]*+'
     if "\0" in text or ('"' in text and not re.fullmatch(closed_properly, text)):
         return None
-    content = text.encode()
-    lines = np.count_nonzero(np.frombuffer(content, np.uint8) == 10) + (not text.endswith("\n"))
     # As objects, since in a column of categories pandas would turn True into a bool.
     kinds = {i: object for i, column in enumerate(columns) if column.is_text}
     try:
-        frame = pd.read_csv(
-            io.BytesIO(content),
+        return pd.read_csv(
+            io.BytesIO(text.encode()),
             sep={WHITE_SPACE: r"\s+", ONE_COLUMN: "\x1f"}.get(separator, separator),
             decimal=decimal,
             header=None,
@@ -80,7 +82,6 @@ def _parsed(text: str, separator: str, decimal: str, columns: list[ColumnReader]
         )
     except ValueError:
         return None
-    return frame if frame.shape == (lines, len(columns)) else None
 
 
 def _coded(texts: Any) -> Labels:
@@ -88,18 +89,14 @@ def _coded(texts: Any) -> Labels:
     return Labels(list(map(tidy, distinct.tolist())), which)
 
 
-def _rows_are_whole(text: str, separator: str, arrays: list[Any]) -> bool:
+def _rows_are_whole(text: str, lines: int, separator: str, arrays: list[Any]) -> bool:
     """pandas pads a short row, which leaves the last cell empty. If one is, count separators."""
     last = arrays[-1]
     if not ("" in last.distinct if isinstance(last, Labels) else np.isnan(last).any()):
         return True
     if separator in (WHITE_SPACE, ONE_COLUMN) or separator in "".join(text.split('"')[1::2]):
         return False
-    return text.count(separator) == rows_in(last) * (len(arrays) - 1)
-
-
-def rows_in(array: Any) -> int:
-    return len(array.which if isinstance(array, Labels) else array)
+    return text.count(separator) == lines * (len(arrays) - 1)
 
 
 def _labels_are_plain(arrays: list[Any], columns: list[ColumnReader]) -> bool:

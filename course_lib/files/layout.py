@@ -110,10 +110,8 @@ def _flat_layout(rows: list[Row], options: ReadOptions, notes: Notes) -> Layout:
     """A list has no columns to name, so it starts at the first line with a number on it."""
     for line, cells in rows:
         words = re.split(r'[\s,;"\[\]]+', " ".join(map(as_text, cells)))
-        if options.header is None:
-            if any(is_number(word, options.unit) for word in words):
-                return Layout([], line, 1)
-        elif line > options.header:
+        has_number = any(is_number(word, options.unit) for word in words)
+        if has_number if options.header is None else line > options.header:
             return Layout([], line, 1)
         notes.add("Skipped as titles or comments above the table", line)
     return Layout([], 2**62, 1)
@@ -128,55 +126,49 @@ class _Finder:
         data = data[len(data) // 3 :]
         self.width = Counter(map(len, data)).most_common(1)[0][0] if data else 0
         self.data = [cells for cells in data if len(cells) == self.width]
-        counts = [sum(map(self.is_value, column)) for column in zip(*self.data)]
-        gaps = [sum(is_missing(c, options) for c in column) for column in zip(*self.data)]
-        size = len(self.data)
-        self.numeric = [i for i, count in enumerate(counts) if count > (size - gaps[i]) / 2]
-        self.steady = [i for i in self.numeric if counts[i] > size / 2] or self.numeric
+        columns = list(zip(*self.data))
+        counts = [sum(map(self.is_value, column)) for column in columns]
+        numeric = [i for i, n in enumerate(counts) if n > sum(map(self.is_word, columns[i]))]
+        self.steady = [i for i in numeric if counts[i] > len(self.data) / 2] or numeric
 
     def is_value(self, cell: Cell) -> bool:
         return is_number(cell, self.options.unit) or is_quantity(cell)
+
+    def is_word(self, cell: Cell) -> bool:
+        return not self.is_value(cell) and not is_missing(cell, self.options)
 
     def is_complete(self, cells: list[Cell]) -> bool:
         return len(cells) == self.width and all(self.is_value(cells[i]) for i in self.steady)
 
     def could_be_data(self, cells: list[Cell]) -> bool:
         """A row with gaps or slips in it, as opposed to a title or a header."""
-        if all(self.is_value(cell) or is_missing(cell, self.options) for cell in cells):
+        if not any(map(self.is_word, cells)):
             return True
         if len(cells) != self.width:
             return self.separator != WHITE_SPACE and sum(map(self.is_value, cells)) > len(cells) / 2
         spots = [cells[i] for i in self.steady]
-        if any(map(self.is_value, spots)):
-            return True
         # A label with empty cells beside it may be a padded title, so it is judged later.
-        return all(is_missing(cell, self.options) for cell in spots)
+        return any(map(self.is_value, spots)) or not any(map(self.is_word, spots))
 
     def header_and_start(self, column: object) -> tuple[Row | None, int]:
         rows = self.rows
-        if not self.data:  # no numbers at all: the rows below will be refused one by one
-            if rows and self.options.header is None and not self.could_be_data(rows[0][1]):
-                return rows[0], rows[0][0] + 1
+        if not rows or self.options.header == 0:
             return None, rows[0][0] if rows else 2**62
+        if not self.data:  # no numbers at all: the rows below will be refused one by one
+            line, cells = rows[0]
+            return (None, line) if self.could_be_data(cells) else (rows[0], line + 1)
         first = next((i for i, row in enumerate(rows) if self.is_complete(row[1])), len(rows) - 1)
         top = first
         while top and self.could_be_data(rows[top - 1][1]):
             top -= 1
-        if self.options.header == 0:
-            return None, rows[0][0]
         if top and self.could_be_header(rows[top - 1]):
             header = self._choose_header(rows[max(0, top - 2) : top], column)
             return header, header[0] + 1
-        while top < first and self._is_padded_title(rows[top][1]):
-            top += 1
+        while top < first and used_width(rows[top][1]) == 1 and self.is_word(rows[top][1][0]):
+            top += 1  # a title, padded with empty cells
         if self._names_are_numbers(rows[top]):
             return rows[top], rows[top][0] + 1
         return None, rows[top][0]
-
-    def _is_padded_title(self, cells: list[Cell]) -> bool:
-        return used_width(cells) == 1 and not (
-            self.is_value(cells[0]) or is_missing(cells[0], self.options)
-        )
 
     def could_be_header(self, row: Row) -> bool:
         cells = row[1]
@@ -213,8 +205,7 @@ class _Finder:
         counting = [str(i) for i in range(len(cells))]
         if len(cells) > 1 and texts == ["", *counting[:-1]]:
             return True
-        spots = [cells[i] for i in self.steady if i < len(cells)]
-        words = [c for c in spots if not self.is_value(c) and not is_missing(c, self.options)]
+        words = any(self.is_word(cells[i]) for i in self.steady if i < len(cells))
         fractions = not any(as_text(c).isdigit() for other in self.data for c in other)
         if len(cells) > 1 and (words or (texts == counting and fractions and len(self.data) > 2)):
             raise ValueError(

@@ -1,7 +1,8 @@
 """What a user can say about a file, and what the reader says back."""
 
 import codecs
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 WHITE_SPACE = " "
@@ -66,36 +67,45 @@ class ReadingWarning(UserWarning):
     """Something in the file was left out of the numbers, or may not belong among them."""
 
 
+class LineTally:
+    """A count of lines, with the first few of them.
+
+    >>> tally = LineTally()
+    >>> tally.add(range(3, 43))
+    >>> print(tally)
+    lines 3, 4, 5, 6, 7, 8 and 34 more
+    """
+
+    def __init__(self) -> None:
+        self.first: list[int] = []
+        self.count = 0
+
+    def add(self, lines: Sequence[int], count: int | None = None) -> None:
+        """Add these lines, or `count` lines of which these are the first."""
+        self.first += lines[: 6 - len(self.first)]
+        self.count += count or len(lines)
+
+    def __str__(self) -> str:
+        more = f" and {self.count - 6:,} more" if self.count > 6 else ""
+        return f"line{'s' if self.count > 1 else ''} {', '.join(map(str, self.first))}{more}"
+
+
 class Notes:
     """What was assumed or skipped. Its size does not grow with the length of the file."""
 
     def __init__(self) -> None:
-        self._lines: dict[str, list[int]] = {}
-        self._counts: dict[str, int] = {}
+        self._lines: defaultdict[str, LineTally] = defaultdict(LineTally)
         self._doubts: set[str] = set()
 
-    def add(self, text: str, line: int | None = None, *, doubt: bool = False) -> None:
+    def add(self, text: str, *lines: int, count: int | None = None, doubt: bool = False) -> None:
         """A doubt is a note that could change the answer, so `read_column` warns of it."""
-        lines = self._lines.setdefault(text, [])
-        self._counts[text] = self._counts.get(text, 0) + 1
-        if line is not None and len(lines) < 6:
-            lines.append(line)
+        self._lines[text].add(lines, count)
         if doubt:
             self._doubts.add(text)
 
     def sentences(self, *, doubts_only: bool = False) -> list[str]:
         return [
-            f"{text}: {name_lines(lines, self._counts[text])}." if lines else f"{text}."
+            f"{text}: {lines}." if lines.count else f"{text}."
             for text, lines in self._lines.items()
             if text in self._doubts or not doubts_only
         ]
-
-
-def name_lines(first: list[int], count: int) -> str:
-    """Name the first few of `count` lines.
-
-    >>> name_lines([3, 8], 40)
-    'lines 3, 8 and 38 more'
-    """
-    more = f" and {count - len(first):,} more" if count > len(first) else ""
-    return f"line{'s' if count > 1 else ''} {', '.join(map(str, first))}{more}"

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from .cells import Cell, Row, as_text, folded, is_number
 from .layout import Layout, is_blank, is_comment, used_width
-from .options import Notes, ReadOptions, option
+from .options import LineTally, Notes, ReadOptions, option
 
 _TOTAL = r"(?:grand |sub-?)?totals?(?: .*)?|\w+ total|sum|summe|gesamt|totale|totaal|suma|somme"
 _STATISTIC = (
@@ -15,20 +16,17 @@ _STATISTIC = (
 SUMMARY_LABEL = re.compile(rf"^ *(?:({_TOTAL})|{_STATISTIC})[:.]? *$", re.IGNORECASE | re.MULTILINE)
 
 
+@dataclass
 class RowFilter:
-    def __init__(
-        self,
-        layout: Layout,
-        is_text: list[bool],
-        separator: str | None,
-        options: ReadOptions,
-        notes: Notes,
-    ) -> None:
-        self.layout, self.is_text, self.separator = layout, is_text, separator
-        self.options, self.notes = options, notes
-        self._header = [folded(name) for name in layout.header if name != ""]
-        self._blanks: list[int] = []
-        self._more_blanks = 0
+    layout: Layout
+    is_text: list[bool]
+    separator: str | None
+    options: ReadOptions
+    notes: Notes
+
+    def __post_init__(self) -> None:
+        self._header = [folded(name) for name in self.layout.header if name != ""]
+        self._blanks = LineTally()
         self._statistics_seen: set[str] = set()
         self._closing_statistic: tuple[int, str] | None = None
 
@@ -41,10 +39,7 @@ class RowFilter:
                 continue
             elif is_blank(cells):
                 # Blank rows at the very end are not worth a note, so these wait for more data.
-                if len(self._blanks) < 6:
-                    self._blanks.append(line)
-                else:
-                    self._more_blanks += 1
+                self._blanks.add([line])
             elif is_comment(cells, self.options):
                 digits = any(re.search(r"\d", as_text(cell)) for cell in cells)
                 self.notes.add("Skipped as comments or ruled lines", line, doubt=digits)
@@ -58,9 +53,10 @@ class RowFilter:
 
     def note_blanks(self) -> None:
         # In a single column, a blank row is how a spreadsheet saves a missing value.
-        for line in self._blanks + self._blanks[-1:] * self._more_blanks:
-            self.notes.add("Skipped blank rows", line, doubt=self.layout.width == 1)
-        self._blanks, self._more_blanks = [], 0
+        if count := self._blanks.count:
+            doubt = self.layout.width == 1
+            self.notes.add("Skipped blank rows", *self._blanks.first, count=count, doubt=doubt)
+            self._blanks = LineTally()
 
     def saw_plain_rows(self) -> None:
         self.note_blanks()

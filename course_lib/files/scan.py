@@ -8,7 +8,7 @@ from typing import BinaryIO
 from . import workbook
 from .cells import Cell, Row, as_text, is_number, tidy
 from .columns import ColumnReader, Part, choose_column
-from .fast import read_plain, rows_in
+from .fast import read_plain
 from .layout import Layout, find_layout, is_blank, is_comment
 from .options import ONE_COLUMN, WHITE_SPACE, Notes, ReadOptions
 from .rows import SUMMARY_LABEL, RowFilter
@@ -26,30 +26,27 @@ class Scan:
     def __init__(self, stream: BinaryIO, column: str | int | None, options: ReadOptions) -> None:
         self.options, self.notes = options, Notes()
         self.separator: str | None = None
-        self._stream = stream
-        self._pieces: Iterator[str] = iter(())
-        self._next_line = 1
+        self._pieces: Iterator[tuple[range, str]] = iter(())
         start = stream.read(4096)
         if start.startswith(workbook.SIGNATURES):
             content = start + stream.read(workbook.MAX_UNPACKED_BYTES)
             self._rows = workbook.sheet_rows(content, column, options, self.notes)
         else:
-            self._pieces = pieces(start, stream, options.encoding, self.notes)
+            self._pieces = _numbered(pieces(start, stream, options.encoding, self.notes))
             self._rows = self._first_rows()
         sample = list(itertools.islice((r for r in self._rows if not is_blank(r[1])), _SAMPLE_ROWS))
         self.layout = find_layout(sample, self.separator, column, options, self.notes)
-        self.flat = options.flat or self._is_one_line(sample)
+        under = [r for r in sample if r[0] >= self.layout.start and not is_comment(r[1], options)]
+        one_line = len(under) == 1 and not self.layout.header and self.layout.width > 1
+        if one_line:
+            self.notes.add("Read the one line of data as a list of values")
+        self.flat = options.flat or one_line
         self.row_names = self.layout.row_names and not self.flat
         if self.flat:
             cells = [row for _, row in itertools.islice(self._each_number(sample, Notes()), 1000)]
             self.columns = self._readers(["values"], cells)
         else:
-            body = [
-                cells
-                for line, cells in sample
-                if line >= self.layout.start and line not in options.skip
-                if not is_comment(cells, options) and cells != self.layout.header
-            ]
+            body = [row for n, row in under if n not in options.skip and row != self.layout.header]
             self.columns = self._readers(_names(self.layout), body)
         is_text = [column.is_text for column in self.columns]
         self._filter = RowFilter(self.layout, is_text, self.separator, options, self.notes)
@@ -64,47 +61,24 @@ class Scan:
         """For each block of rows, a part for each wanted column."""
         yield from self._careful_blocks(self._rows, wanted)
         self._rows = []
-        for text in self._pieces:
-            first = self._next_line
-            block = self._plain_block(text, wanted)
-            if block:
+        for lines, text in self._pieces:
+            if block := self._plain_block(text, lines, wanted):
                 yield block
             else:
-                self._next_line = first + text.count("\n")
-                yield from self._careful_blocks(self._split(text, first), wanted)
+                rows = split_rows(text, self.separator or ONE_COLUMN, lines.start)
+                yield from self._careful_blocks(rows, wanted)
         self._filter.finish()
         for i in wanted:
             self.columns[i].finish()
 
     def _first_rows(self) -> list[Row]:
-        head = ""
-        for text in self._pieces:
-            head = text
-            if text.strip():
-                break
-            self._next_line += text.count("\n")
-        first = self._next_line
-        self._next_line += head.count("\n")
+        lines, head = next((piece for piece in self._pieces if piece[1].strip()), (range(0), ""))
         if re.fullmatch(r"\s*\[[-+.\d][^\[\]]*\]?\s*", head):  # a list, as Python prints one
             self.options.flat = True
             self.options.decimal = "."
         # Lines of unequal length say little about their separator, so `_each_number` splits them.
         self.separator = ONE_COLUMN if self.options.flat else find_separator(head, self.options)
-        return list(self._split(head, first))
-
-    def _split(self, text: str, first_line: int) -> Iterator[Row]:
-        return split_rows(text, self.separator or ONE_COLUMN, first_line)
-
-    def _is_one_line(self, sample: list[Row]) -> bool:
-        body = [
-            cells
-            for line, cells in sample
-            if line >= self.layout.start and not is_comment(cells, self.options)
-        ]
-        if self.layout.header or len(body) != 1 or self.layout.width == 1:
-            return False
-        self.notes.add("Read the one line of data as a list of values")
-        return True
+        return list(split_rows(head, self.separator, lines.start))
 
     def _each_number(self, rows: Iterable[Row], notes: Notes) -> Iterator[Row]:
         """Every cell as a row of its own."""
@@ -142,18 +116,23 @@ class Scan:
             lines = [line for line, _ in block]
             yield [self.columns[i].convert([row[i] for _, row in block], lines) for i in wanted]
 
-    def _plain_block(self, text: str, wanted: list[int]) -> list[Part] | None:
+    def _plain_block(self, text: str, lines: range, wanted: list[int]) -> list[Part] | None:
         if self.flat or len(text) < _WORTH_PANDAS or self.separator is None:
             return None
-        arrays = read_plain(text, self.separator, self.columns, wanted)
-        if arrays is None:
+        arrays = read_plain(text, len(lines), self.separator, self.columns, wanted)
+        if arrays is None or any(line in lines for line in self.options.skip):
             return None
-        lines = range(self._next_line, self._next_line + rows_in(arrays[0]))
-        if any(line in lines for line in self.options.skip):
-            return None
-        self._next_line = lines.stop
         self._filter.saw_plain_rows()
         return [self.columns[i].take(arrays[i], lines) for i in wanted]
+
+
+def _numbered(texts: Iterable[str]) -> Iterator[tuple[range, str]]:
+    """Each piece of text with the numbers of its lines."""
+    first = 1
+    for text in texts:
+        ends = text.count("\n")
+        yield range(first, first + ends + (not text.endswith("\n"))), text
+        first += ends
 
 
 def split_list(text: str, line: int, options: ReadOptions) -> list[str]:

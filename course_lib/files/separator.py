@@ -35,7 +35,7 @@ def find_separator(head: str, options: ReadOptions) -> str:
             return separator
     spaced = sum(bool(re.search(r"[ \t]", line.strip())) for line in bare) > len(bare) / 2
     if any("," in line for line in bare):
-        if _is_one_column(lines, data, options):
+        if _is_one_column({n: line.strip() for n, line in lines.items()}, data, options):
             return ONE_COLUMN
         most = sum("," in line for line in bare) > len(bare) / 2
         if most and not (spaced and _fit(data, WHITE_SPACE, options) > _fit(data, ",", options)):
@@ -62,33 +62,25 @@ def _is_one_column(lines: dict[int, str], data: list[str], options: ReadOptions)
     """Whether lines like 3,25 are one number each, rather than two."""
     commas = [line.strip() for line in data if "," in line]
     whole = [is_number(line, options.unit) and not line.endswith(",") for line in commas]
-    if not whole or sum(whole) < 0.9 * len(commas):
-        return False
-    examples = (
-        (n, line.strip())
-        for n, line in lines.items()
-        if "," in line and is_number(line.strip(), options.unit)
-    )
-    number, example = next(examples, (0, ""))
-    if not example:  # `data` holds only the start of each long line
+    numbers = [n for n, line in lines.items() if is_number(line, options.unit)]
+    number = next((n for n in numbers if "," in lines[n]), None)
+    # `data` holds only the start of each long line, so it can look like numbers when no line is.
+    if not whole or sum(whole) < 0.9 * len(commas) or number is None:
         return False
     above = [
-        line.strip()
+        line
         for n, line in lines.items()
-        if n < number and not is_number(line.strip(), options.unit)
-        if not is_missing(line.strip(), options)
+        if n < number and n not in numbers and not is_missing(line, options)
     ]
     if above:  # the header shows how many columns there are
         return "," not in re.sub(r'"[^"]*"|\(.*\)', "", above[-1])
     if not all(whole):
         return False
-    if options.decimal or any(
-        is_number(line.strip()) for line in lines.values() if "," not in line
-    ):
+    if options.decimal or any(is_number(line) for line in lines.values() if "," not in line):
         return True
-    if len(lines) == 1 and example.count(",") > 1:
+    if len(lines) == 1 and lines[number].count(",") > 1:
         return False
-    raise one_or_several(example, number)
+    raise one_or_several(lines[number], number)
 
 
 def one_or_several(example: str, line: int) -> ValueError:

@@ -4,8 +4,6 @@ import io
 import itertools
 import os
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -95,7 +93,8 @@ def read_column(source: Source, column: str | int | None = None, **options: Any)
     >>> read_column(b"Trial of 3 May\n\nRun;Wait\n1;0,5\n2;1.204,25\n", "wait").tolist()
     [0.5, 1204.25]
     """
-    with _opened(source, None) as (stream, _):
+    stream, _ = _open(source, None)
+    with stream:
         scan = Scan(stream, column, ReadOptions(**options))
         index = scan.choose(column)
         (found,) = _gather(scan, [index])
@@ -119,15 +118,14 @@ def read_table(
     >>> table.column("wait").notes
     ("Left out 1 missing cell of 'wait': line 3.",)
     """
-    with _opened(source, name) as (stream, name):
+    stream, name = _open(source, name)
+    with stream:
         scan = Scan(stream, column, ReadOptions(**options))
         columns = _gather(scan, list(range(len(scan.columns))))
     return Table(name, tuple(columns), tuple(scan.notes.sentences()), scan.row_names)
 
 
-@contextmanager
-def _opened(source: Source, name: str | None) -> Iterator[tuple[BinaryIO, str]]:
-    stream: BinaryIO
+def _open(source: Source, name: str | None) -> tuple[BinaryIO, str]:
     if isinstance(source, bytes | bytearray | memoryview):
         size, name = len(source), name or "the data"
     else:
@@ -138,8 +136,7 @@ def _opened(source: Source, name: str | None) -> Iterator[tuple[BinaryIO, str]]:
             f"{name} has {size:,} bytes, past the limit of {MAX_BYTES:,}; "
             "`simcourse summary` reads text of any length"
         )
-    with source.open("rb") if isinstance(source, Path) else io.BytesIO(source) as stream:
-        yield stream, name
+    return source.open("rb") if isinstance(source, Path) else io.BytesIO(source), name
 
 
 def _gather(scan: Scan, wanted: list[int]) -> list[Column]:

@@ -14,12 +14,6 @@ HEAD = 2**10  # least characters in the first piece, from which the layout is wo
 HEAD_LINES = 200
 PIECE = 2**21  # characters in each later piece: this bounds the memory of a summary
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 _NOT_TEXT = {
     b"\x1f\x8b": "a gzip archive",
     b"\x93NUMPY": "a NumPy file",
@@ -46,9 +40,10 @@ class _Rejoined(io.RawIOBase):
 
 
 def _encoding(start: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     for mark, kind in _NOT_TEXT.items():
         if start.startswith(mark):
             raise ValueError(f"this is {kind}, not text or a workbook; save the numbers as CSV")

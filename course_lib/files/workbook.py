@@ -5,6 +5,7 @@ import zipfile
 from typing import Any
 
 from .cells import Cell, Row, folded, is_number, tidy
+from .columns import find_name
 from .options import Notes, ReadOptions, option
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; the older xls
@@ -23,7 +24,7 @@ def sheet_rows(
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = book.sheet_names
         if options.sheet is not None:
-            names = [_named_sheet(names, options.sheet)]
+            names = [names[find_name(names, options.sheet, "sheet")]]
         sheets = {
             name: _rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
             for name in names
@@ -48,15 +49,6 @@ def _check_unpacked_size(content: bytes) -> None:
             f"the workbook unpacks to {size:,} bytes, past the limit of {MAX_UNPACKED_BYTES:,}; "
             "save the sheet as CSV"
         )
-
-
-def _named_sheet(names: list[str], sheet: str | int) -> str:
-    for name in names:
-        if isinstance(sheet, str) and folded(name) == folded(sheet):
-            return name
-    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
-        return names[int(sheet) - 1]
-    raise ValueError(f"there is no sheet {sheet!r}; the sheets are {', '.join(map(repr, names))}")
 
 
 def _sheet_with_data(sheets: dict[str, list[Row]], column: str | int | None) -> str:
