@@ -9,6 +9,8 @@ from .options import ReadOptions
 Cell = str | float  # a workbook stores its numbers as numbers
 Row = tuple[int, list[Cell]]  # the line that it starts on, and its cells
 
+ENOUGH = 1000  # characters that show what a cell is, however long it may be
+
 _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "none", "missing", "?", "."]
     + ["-", "--", "–", "—", "#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#num!", "#name?"]
@@ -48,7 +50,7 @@ def as_text(cell: Cell) -> str:
 
 def folded(name: Cell) -> str:
     """A name without the differences of letter case and spacing that people overlook."""
-    return " ".join(tidy(as_text(name)).casefold().split())
+    return " ".join(tidy(as_text(name)[:ENOUGH]).casefold().split())
 
 
 def to_number(cell: Cell, decimal: str, unit: str = "") -> float | None:
@@ -78,6 +80,8 @@ def is_infinite(cell: Cell) -> bool:
 
 def is_number(cell: Cell, unit: str = "") -> bool:
     """Whether the cell is a number under either decimal mark."""
+    if cell == "":
+        return False
     return any(to_number(cell, mark, unit) is not None for mark in ".,") or is_infinite(cell)
 
 

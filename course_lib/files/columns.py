@@ -10,6 +10,7 @@ import numpy as np
 
 from ..methods.arguments import Floats, listed
 from .cells import (
+    ENOUGH,
     Cell,
     as_text,
     folded,
@@ -20,7 +21,7 @@ from .cells import (
     to_number,
     unit_of,
 )
-from .options import LineTally, Notes, ReadOptions, option
+from .options import ONE_COLUMN, LineTally, Notes, ReadOptions, how_to_skip, option
 
 Lines = Sequence[int]
 EXACT = 2.0**53  # whole numbers beyond this are rounded, so two seeds could become one label
@@ -51,12 +52,14 @@ class ColumnReader:
         self.has_numbers = numbers > 0 or any(map(unit_of, present))
         self.decimal = options.decimal or proven_decimal(present, options.unit)
         self.decimal_elsewhere: str | None = None
+        self.how_to_skip = how_to_skip
         self.problem: str | None = None
         self.count = self.missing = 0
         self._missing_lines = LineTally()
         self._missing_numbers = {to_number(str(mark), ".") for mark in options.missing} - {None}
         self._total = self._last = 0.0
         self._last_line = self._nonzero = 0
+        self._varies = False
 
     def convert(self, cells: Sequence[Cell], lines: Lines) -> Part:
         """The cells as numbers, with NaN for those that are missing or are no number."""
@@ -99,6 +102,7 @@ class ColumnReader:
         present = values[~absent] if len(gaps) else values
         if len(present):
             self.count += len(present)
+            self._varies = self._varies or bool(np.ptp(present[:100] / 2) > 1e-3 * abs(present[0]))
             self._nonzero += int(np.count_nonzero(present[:100]))
             with np.errstate(over="ignore", invalid="ignore"):
                 self._total += float(present.sum())
@@ -110,12 +114,17 @@ class ColumnReader:
         if self.missing:
             cells = f"{self.missing:,} missing cell{'s' if self.missing > 1 else ''}"
             self.notes.add(f"Left out {cells} of {self.name!r}: {self._missing_lines}", doubt=True)
-        if self._nonzero > 3 and math.isclose(self._total - self._last, self._last, rel_tol=1e-6):
-            self.notes.add(
-                f"The last value of {self.name!r} is the sum of the others. It was kept; if it is "
-                f"a total, give {option('skip', self._last_line)}",
-                doubt=True,
-            )
+        others, last = self._total - self._last, self._last
+        summaries = {"sum": others}
+        if self._varies and round(last, 2) != last:  # a round number can be the mean by chance
+            summaries["mean"] = others / (self.count - 1)
+        for name, value in summaries.items():
+            if self._nonzero > 3 and math.isclose(value, last, rel_tol=1e-6):
+                self.notes.add(
+                    f"The last value of {self.name!r} is the {name} of the others. It was kept; if "
+                    f"it is no measurement, give {option('skip', self._last_line)}",
+                    doubt=True,
+                )
 
     def _settle_decimal(self, cells: Sequence[Cell], lines: Lines) -> None:
         unit = self.options.unit
@@ -138,9 +147,9 @@ class ColumnReader:
             )
 
     def _no_number(self, cell: Cell, line: int) -> str:
-        text = as_text(cell)
+        cell = text = as_text(cell)[:ENOUGH]
         where = f"line {line}: {text[:60]!r} in {self.name!r}"
-        leave_out = f"leave the line out with {option('skip', line)}"
+        leave_out = self.how_to_skip(line)
         if is_infinite(cell) or to_number(cell, self.decimal or ".") is not None:
             return f"{where} is infinite, so there is no mean; correct it, or {leave_out}"
         if is_number(cell, self.options.unit):
@@ -148,7 +157,11 @@ class ColumnReader:
         if unit := unit_of(cell):
             cure = f"if {unit!r} is the unit of the whole column, give {option('unit', unit)}"
         elif len(words := text.replace(",", " ").split()) > 1 and all(map(is_number, words)):
+            if self.separator != ONE_COLUMN:
+                return f"{where} is a list of numbers; export one to a row, or {leave_out}"
             cure = f"to read every number on every line, give {option('flat')}"
+        elif self.is_text and not self.has_numbers:
+            return f"{where} is not a number: the column holds text, at least in its first rows"
         else:
             cure = f"count it as missing with {option('missing', text[:60])}"
         return f"{where} is not a number; {cure}, or {leave_out}"

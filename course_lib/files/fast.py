@@ -105,7 +105,7 @@ def _labels_are_plain(arrays: list[Any], columns: list[ColumnReader]) -> bool:
         if column.is_text:
             labels = array.distinct
             joined = "\n".join(labels)
-            if SUMMARY_LABEL.search(joined) or re.search(r"^\s*[#`]", joined, re.MULTILINE):
+            if SUMMARY_LABEL.search(joined) or re.search(r"^\s*[#`@&]", joined, re.MULTILINE):
                 return False
             if "" not in labels:
                 break

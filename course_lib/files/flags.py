@@ -15,7 +15,7 @@ def add_reading_options(command: argparse.ArgumentParser) -> None:
     add("--header", type=int, metavar="LINE", help="the line of column names; 0 for none")
     add("--missing", action="append", metavar="TEXT", help="means 'no value'; may be repeated")
     add("--unit", metavar="TEXT", help="a unit written beside the numbers, such as min")
-    add("--skip", action="append", type=int, metavar="LINE", help="leave out; may be repeated")
+    add("--skip", action="append", metavar="LINES", help="such as 7, 40-50 or 40-; may be repeated")
     add("--totals", choices=["keep", "drop"], help="rows labelled Total, Mean and the like")
     add("--pad", action="store_true", help="short rows end in missing cells")
     add("--flat", action="store_true", help="all the numbers on all the lines are one list")

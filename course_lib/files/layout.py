@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from .cells import UNIT, Cell, Row, as_text, folded, is_missing, is_number, is_quantity
-from .options import ONE_COLUMN, WHITE_SPACE, Notes, ReadOptions, option
+from .cells import ENOUGH, UNIT, Cell, Row, as_text, folded, is_missing, is_number, is_quantity
+from .options import NO_LINE, ONE_COLUMN, WHITE_SPACE, Notes, ReadOptions, option
 
 
 @dataclass
@@ -23,12 +23,12 @@ def is_comment(cells: list[Cell], options: ReadOptions) -> bool:
     first = cells[0] if cells else ""
     if not isinstance(first, str) or first[:1].isalnum():
         return False
-    if first.startswith(("#", "```")):
+    if re.match(r"#|```|[@&](?:\s|TYPE|$)", first):  # plotting files, such as .xvg, use @ and &
         # A spreadsheet's #N/A is a missing value.
         return not is_missing(re.split("[,;\t]", first)[0], options)
-    return bool(re.fullmatch(r"[-=_:+|]*[-=_]{3}[-=_:+|]*", "".join(map(as_text, cells)))) and all(
-        len(as_text(cell)) != 1 for cell in cells
-    )
+    return bool(
+        re.fullmatch(r"[-=_:+|]*[-=_]{3}[-=_:+|]*", "".join(map(as_text, cells))[:ENOUGH])
+    ) and all(len(as_text(cell)) != 1 for cell in cells)
 
 
 def is_blank(cells: list[Cell]) -> bool:
@@ -40,15 +40,16 @@ def used_width(cells: list[Cell]) -> int:
 
 
 def find_layout(
-    head: list[Row], separator: str | None, column: object, options: ReadOptions, notes: Notes
+    filled: list[Row], separator: str | None, column: object, options: ReadOptions, notes: Notes
 ) -> Layout:
     """The layout, with a note for each line above the data that is passed over."""
-    filled = [row for row in head if not is_blank(row[1]) and row[0] not in options.skip]
     if not filled:
         raise ValueError("the input is empty")
     rows = [row for row in filled if not is_comment(row[1], options)]
     if options.flat:
         return _flat_layout(rows, options, notes)
+    if options.header is None:
+        rows = rows[_end_of_settings(rows, column, options) :]
     finder = _Finder([row for row in rows if row[0] > (options.header or 0)], separator, options)
     if options.header:
         header = next((row for row in filled if row[0] == options.header), None)
@@ -84,6 +85,25 @@ def find_layout(
     return Layout(names, start, width, row_names=indexed)
 
 
+def _end_of_settings(rows: list[Row], column: object, options: ReadOptions) -> int:
+    """Where the header is, if one row of settings under its own names stands above it; else 0.
+
+    NetLogo writes such a row, and it can be as wide as the table.
+    """
+    used = [cells[: used_width(cells)] for _, cells in rows[:20]]
+    at = next((i for i, cells in enumerate(used) if all(map(is_number, cells))), 0)
+    if not 0 < at < len(used) - 2:
+        return 0
+    names, settings, header, data = used[at - 1 : at + 3]
+    words = [c for c in names + header if not is_number(c) and not is_missing(c, options)]
+    are_names = len(set(words)) == len(names + header) and len(names) == len(settings) > 1
+    are_units = len(header) == len(names) and all(UNIT.fullmatch(folded(cell)) for cell in header)
+    wanted_above = isinstance(column, str) and folded(column) in map(folded, names)
+    is_header = len(header) >= max(2, len(data)) and any(map(is_number, data)) and not are_units
+    # With no title above, these are more likely a header, a run, and a run that failed.
+    return at + 1 if are_names and is_header and at > 1 and not wanted_above else 0
+
+
 def _pass_over(
     titles: list[Row], header: Row | None, column: object, options: ReadOptions, notes: Notes
 ) -> None:
@@ -114,7 +134,7 @@ def _flat_layout(rows: list[Row], options: ReadOptions, notes: Notes) -> Layout:
         if has_number if options.header is None else line > options.header:
             return Layout([], line, 1)
         notes.add("Skipped as titles or comments above the table", line)
-    return Layout([], 2**62, 1)
+    return Layout([], NO_LINE, 1)
 
 
 class _Finder:
@@ -153,13 +173,13 @@ class _Finder:
     def header_and_start(self, column: object) -> tuple[Row | None, int]:
         rows = self.rows
         if not rows or self.options.header == 0:
-            return None, rows[0][0] if rows else 2**62
+            return None, rows[0][0] if rows else NO_LINE
         if not self.data:  # no numbers at all: the rows below will be refused one by one
             line, cells = rows[0]
             return (None, line) if self.could_be_data(cells) else (rows[0], line + 1)
         first = next((i for i, row in enumerate(rows) if self.is_complete(row[1])), len(rows) - 1)
         top = first
-        while top and self.could_be_data(rows[top - 1][1]):
+        while top and (self.could_be_data(rows[top - 1][1]) or self._has_data_label(top - 1)):
             top -= 1
         if top and self.could_be_header(rows[top - 1]):
             header = self._choose_header(rows[max(0, top - 2) : top], column)
@@ -169,6 +189,14 @@ class _Finder:
         if self._names_are_numbers(rows[top]):
             return rows[top], rows[top][0] + 1
         return None, rows[top][0]
+
+    def _has_data_label(self, index: int) -> bool:
+        """Whether a row of words starts with a label of the data, under a row as wide as it is."""
+        if not index or any(len(row[1]) != self.width for row in self.rows[index - 1 : index + 1]):
+            return False
+        label = self.rows[index][1][0]
+        below = (cells for _, cells in self.rows[index + 1 :] if any(map(self.is_value, cells)))
+        return self.is_word(label) and any(cells[0] == label for cells in below)
 
     def could_be_header(self, row: Row) -> bool:
         cells = row[1]

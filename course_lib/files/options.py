@@ -1,12 +1,15 @@
 """What a user can say about a file, and what the reader says back."""
 
 import codecs
+import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 WHITE_SPACE = " "
 ONE_COLUMN = "none"
+NO_LINE = 2**62  # past the end of any file
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITE_SPACE, "comma": ",", "semicolon": ";"}
 
 
@@ -21,7 +24,7 @@ class ReadOptions:
     header: int | None = None
     missing: Collection[str | float] = ()
     unit: str = ""
-    skip: Collection[int] = ()
+    skip: Any = ()  # lines, and ranges such as "40-50" and "40-"
     totals: str | None = None
     pad: bool = False
     flat: bool = False
@@ -46,7 +49,41 @@ class ReadOptions:
                 raise ValueError(f"there is no text encoding called {self.encoding!r}") from None
         marks = [self.missing] if isinstance(self.missing, str | int | float) else self.missing
         self.missing = frozenset(str(mark).strip().casefold() for mark in marks)
-        self.skip = frozenset([self.skip] if isinstance(self.skip, int) else self.skip)
+        self.skip = LineRanges(self.skip)
+
+
+class LineRanges:
+    """Line numbers, each given alone or as part of a range. "40-" runs to the end of the file.
+
+    >>> lines = LineRanges([7, "10-12,40-"])
+    >>> 7 in lines, 12 in lines, 13 in lines, 1000 in lines
+    (True, True, False, True)
+    """
+
+    def __init__(self, given: object) -> None:
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        self._single: set[int] = set()
+        self._ranges: list[range] = []
+        for each in given if several else [given]:  # type: ignore[attr-defined]
+            for text in map(str, each) if isinstance(each, range) else str(each).split(","):
+                self._add(text.strip())
+
+    def _add(self, text: str) -> None:
+        match = re.fullmatch(r"(\d+)(?:\.0| *[-–] *(\d*))?", text)
+        if not match or (match[2] and int(match[2]) < int(match[1])):
+            raise ValueError(f"skip takes lines such as 7, 40-50 or 40-, not {text!r}")
+        if match[2] is None:
+            self._single.add(int(match[1]))
+        else:
+            self._ranges.append(range(int(match[1]), int(match[2] or NO_LINE) + 1))
+
+    def __contains__(self, line: int) -> bool:
+        return line in self._single or any(line in lines for lines in self._ranges)
+
+    def overlaps(self, lines: range) -> bool:
+        return any(line in lines for line in self._single) or any(
+            each.start < lines.stop and lines.start < each.stop for each in self._ranges
+        )
 
 
 def option(name: str, value: object = True) -> str:
@@ -57,10 +94,14 @@ def option(name: str, value: object = True) -> str:
     """
     if value is True:
         return f"--{name} ({name}=True)"
-    typed = f'"{value}"' if isinstance(value, str) and not value.isalnum() else value
+    typed = f'"{value}"' if isinstance(value, str) and re.search(r"[^\w-]|^-|^$", value) else value
     if isinstance(value, str) and "$" in value:  # a shell would expand it in double quotes
         typed = f"'{value}'"
     return f"--{name} {typed} ({name}={value!r})"
+
+
+def how_to_skip(line: int) -> str:
+    return f"leave the line out with {option('skip', line)}"
 
 
 class ReadingWarning(UserWarning):

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from .cells import Cell, Row, as_text, folded, is_number
+from .cells import ENOUGH, Cell, Row, as_text, folded, is_missing, is_number
 from .layout import Layout, is_blank, is_comment, used_width
-from .options import LineTally, Notes, ReadOptions, option
+from .options import LineTally, Notes, ReadOptions, how_to_skip, option
 
 _TOTAL = r"(?:grand |sub-?)?totals?(?: .*)?|\w+ total|sum|summe|gesamt|totale|totaal|suma|somme"
 _STATISTIC = (
@@ -14,6 +14,7 @@ _STATISTIC = (
     r"|min(?:imum)?|max(?:imum)?|overall|all|mittelwert|moyenne"
 )
 SUMMARY_LABEL = re.compile(rf"^ *(?:({_TOTAL})|{_STATISTIC})[:.]? *$", re.IGNORECASE | re.MULTILINE)
+_LONGEST_FOOTER = 10_000  # lines that are read to find where it ends
 
 
 @dataclass
@@ -26,6 +27,9 @@ class RowFilter:
 
     def __post_init__(self) -> None:
         self._header = [folded(name) for name in self.layout.header if name != ""]
+        self._key = self.is_text.index(False) if False in self.is_text else None
+        self._strays = range(0)  # the latest lines, if none of them is like a row of data
+        self._misfit: str | None = None  # what is wrong with the first that has the wrong width
         self._blanks = LineTally()
         self._statistics_seen: set[str] = set()
         self._closing_statistic: tuple[int, str] | None = None
@@ -49,7 +53,41 @@ class RowFilter:
                 self.notes.add("Left out as totals or other summaries", line, doubt=True)
             else:
                 self.note_blanks()
-                yield line, self._fitted(line, cells)
+                fitted = self._fitted(line, cells)
+                if fitted is None or self._has_word_for_key(cells):
+                    self._strays = range(self._strays.start or line, line + 1)
+                elif self._strays and self._has_data(cells):
+                    self._end_strays()
+                if self._misfit and len(self._strays) > _LONGEST_FOOTER:
+                    self._end_strays()
+                if fitted is not None and not self._misfit:
+                    yield line, fitted
+
+    def has_number_for_key(self, cells: list[Cell]) -> bool:
+        """Whether the first column of numbers has one in this row. In a footer it seldom does."""
+        key = self._key
+        return key is not None and key < len(cells) and is_number(cells[key], self.options.unit)
+
+    def _has_word_for_key(self, cells: list[Cell]) -> bool:
+        if self._key is None or self._key >= len(cells) or self.has_number_for_key(cells):
+            return False
+        return not is_missing(cells[self._key], self.options)
+
+    def _has_data(self, cells: list[Cell]) -> bool:
+        return self._key is None or any(is_number(cell, self.options.unit) for cell in cells)
+
+    def how_to_skip(self, line: int, to_the_end: bool = False) -> str:
+        """Advice that covers all the stray lines round this one, such as a whole footer."""
+        if line not in self._strays or len(self._strays) == 1:
+            return how_to_skip(line)
+        first, last = self._strays[0], self._strays[-1]
+        lines = option("skip", f"{first}-{'' if to_the_end else last}")
+        return f"leave out lines {first} to {last}, which are unlike the rows above, with {lines}"
+
+    def _end_strays(self, to_the_end: bool = False) -> None:
+        if self._misfit:
+            raise ValueError(f"{self._misfit}, or {self.how_to_skip(self._strays[0], to_the_end)}")
+        self._strays = range(0)
 
     def note_blanks(self) -> None:
         # In a single column, a blank row is how a spreadsheet saves a missing value.
@@ -59,10 +97,15 @@ class RowFilter:
             self._blanks = LineTally()
 
     def saw_plain_rows(self) -> None:
+        self._end_strays()
         self.note_blanks()
         self._closing_statistic = None
 
     def finish(self) -> None:
+        if self._strays and not self._misfit and self.layout.width > 1:
+            advice = self.how_to_skip(self._strays[0], to_the_end=True)
+            self.notes.add(f"The table may end in a footer. It was kept; {advice}", doubt=True)
+        self._end_strays(to_the_end=True)
         if self._closing_statistic:
             raise self._doubtful_summary(*self._closing_statistic)
 
@@ -77,7 +120,7 @@ class RowFilter:
         if self.options.totals == "keep":
             return False
         index, label = next((i, as_text(cell)) for i, cell in enumerate(cells) if cell != "")
-        match = SUMMARY_LABEL.fullmatch(label)
+        match = SUMMARY_LABEL.fullmatch(label[:ENOUGH])
         if not match or self.layout.width == 1:
             self._closing_statistic = None
             return False
@@ -100,7 +143,8 @@ class RowFilter:
             f"{option('totals', 'drop')} to leave such rows out, or {option('totals', 'keep')}"
         )
 
-    def _fitted(self, line: int, cells: list[Cell]) -> list[Cell]:
+    def _fitted(self, line: int, cells: list[Cell]) -> list[Cell] | None:
+        """The row at the table's width; or None, and it is refused once the strays end."""
         width = self.layout.width
         for cell in cells:
             if isinstance(cell, str) and "\n" in cell and self.separator:
@@ -121,8 +165,9 @@ class RowFilter:
             cure = f"if its last cells are missing, give {option('pad')}"
         else:
             cure = "put quotation marks round any cell that holds the separator"
-        raise ValueError(
-            f"line {line} ({(self.separator or ',').join(map(as_text, cells))[:60]!r}) has "
-            f"{len(cells)} cell{'s' if len(cells) > 1 else ''} where the table has {width}; "
-            f"{cure}, or leave it out with {option('skip', line)}"
+        shown = (self.separator or ",").join(as_text(cell)[:60] for cell in cells[:60])
+        self._misfit = self._misfit or (
+            f"line {line} ({shown[:60]!r}) has {len(cells)} cell{'s' if len(cells) > 1 else ''} "
+            f"where the table has {width}; {cure}"
         )
+        return None

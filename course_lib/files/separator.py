@@ -1,35 +1,41 @@
 """Work out what separates the cells of a text file."""
 
+import itertools
 import re
 
-from .cells import as_text, is_missing, is_number, is_quantity
+from .cells import ENOUGH, as_text, is_missing, is_number, is_quantity
 from .layout import is_comment
 from .options import ONE_COLUMN, WHITE_SPACE, ReadOptions, option
-from .text import split_rows
+from .text import HEAD_LINES, split_rows
 
 
-def find_separator(head: str, options: ReadOptions) -> str:
-    r"""The separator, from the first lines of the file.
+def lines_in_use(head: str, first_line: int, options: ReadOptions) -> dict[int, str]:
+    """The start of each of the first lines that are not blank, comments or left out, by number."""
+    lines = (
+        (number, line[:2000])
+        for number, line in enumerate(head.split("\n"), first_line)
+        if line.strip()
+        and not is_comment([line.strip()[:ENOUGH]], options)
+        and number not in options.skip
+        and number >= (options.header or 0)
+    )
+    return dict(itertools.islice(lines, HEAD_LINES))
 
-    >>> find_separator("run;wait\n1;0,5\n2;1,25\n", ReadOptions())
+
+def find_separator(lines: dict[int, str], options: ReadOptions) -> str:
+    """The separator, from the first lines of the file.
+
+    >>> find_separator({1: "run;wait", 2: "1;0,5", 3: "2;1,25"}, ReadOptions())
     ';'
     """
     if options.separator:
         return options.separator
-    if declared := re.match(r'"?sep=(.)"?\n', head):
+    if declared := re.fullmatch(r'"?sep=(.)"?', lines.get(1, "")):
         return declared[1]
-    lines = {
-        number: line
-        for number, line in enumerate(head.split("\n", 200)[:200], 1)
-        if line.strip()
-        and not is_comment([line.strip()], options)
-        and number not in options.skip
-        and number >= (options.header or 0)
-    }
     # Titles come first and are punctuated freely, so the later lines are the better witnesses.
-    data = [line[:2000] for line in lines.values() if re.search(r"\d", line)]
+    data = [line for line in lines.values() if re.search(r"\d", line)]
     data = data[len(data) // 3 :] or list(lines.values())
-    bare = [re.sub(r'"[^"]*"', "0", line) for line in data]
+    bare = [re.sub(r'"[^"]*("|$)', "0", line) for line in data]
     for separator in "\t;|":
         if sum(separator in line for line in bare) > len(bare) / 2:
             return separator
@@ -64,7 +70,6 @@ def _is_one_column(lines: dict[int, str], data: list[str], options: ReadOptions)
     whole = [is_number(line, options.unit) and not line.endswith(",") for line in commas]
     numbers = [n for n, line in lines.items() if is_number(line, options.unit)]
     number = next((n for n in numbers if "," in lines[n]), None)
-    # `data` holds only the start of each long line, so it can look like numbers when no line is.
     if not whole or sum(whole) < 0.9 * len(commas) or number is None:
         return False
     above = [

@@ -16,10 +16,10 @@ from .cells import as_text
 from .columns import ColumnReader, Labels, Part, choose_column
 from .options import ReadingWarning, ReadOptions
 from .scan import Scan
+from .text import MAX_BYTES
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview
 
-MAX_BYTES = 2 * 10**9
 MAX_VALUES = 2 * 10**8
 
 

@@ -1,8 +1,11 @@
 """The rows of a spreadsheet."""
 
 import io
+import re
 import zipfile
+import zlib
 from typing import Any
+from xml.etree import ElementTree
 
 from .cells import Cell, Row, folded, is_number, tidy
 from .columns import find_name
@@ -10,26 +13,37 @@ from .options import Notes, ReadOptions, option
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; the older xls
 MAX_UNPACKED_BYTES = 2 * 10**9
+_MAX_EMPTY_AREA = 10**6  # cells; a sheet is loaded as a full rectangle, however few are filled
+_FILLED_CELL = re.compile(rb'\br="([A-Z]+)(\d+)"[^<>]*>\s*<(?:\w+:)?(?:v|is|f)\b')
 
 
 def sheet_rows(
     content: bytes, column: str | int | None, options: ReadOptions, notes: Notes
 ) -> list[Row]:
     """The rows of the sheet that was asked for, or else of the only one with data."""
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
-        if content.startswith(SIGNATURES[0]):
-            _check_unpacked_size(content)
+        is_zip = content.startswith(SIGNATURES[0])
+        archive = zipfile.ZipFile(io.BytesIO(content)) if is_zip else None
+        _check_unpacked_size(archive)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = book.sheet_names
-        if options.sheet is not None:
+        names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        if options.sheet in book.sheet_names:  # a hidden sheet is read only if it is named
+            names = [str(options.sheet)]
+        elif options.sheet is not None:
             names = [names[find_name(names, options.sheet, "sheet")]]
-        sheets = {
-            name: _rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-            for name in names
-        }
-    except (CalamineError, zipfile.BadZipFile) as error:
+        sheets = {}
+        for name in names:
+            _check_extent(archive, name)
+            sheets[name] = _rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        KeyError,
+        ElementTree.ParseError,
+    ) as error:
         raise ValueError(
             f"this cannot be opened as a workbook ({error}); it may be damaged, locked with a "
             "password, or an archive of another kind"
@@ -41,14 +55,41 @@ def sheet_rows(
     return sheets[names[0]] if names else []
 
 
-def _check_unpacked_size(content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        size = sum(part.file_size for part in archive.infolist())
+def _check_unpacked_size(archive: zipfile.ZipFile | None) -> None:
+    size = sum(part.file_size for part in archive.infolist()) if archive else 0
     if size > MAX_UNPACKED_BYTES:
         raise ValueError(
             f"the workbook unpacks to {size:,} bytes, past the limit of {MAX_UNPACKED_BYTES:,}; "
             "save the sheet as CSV"
         )
+
+
+def _check_extent(archive: zipfile.ZipFile | None, name: str) -> None:
+    """Refuse a sheet of an xlsx file if a far-off cell makes it huge and nearly empty."""
+    if archive is None or "xl/workbook.xml" not in archive.namelist():
+        return
+    cells = _FILLED_CELL.findall(_sheet_xml(archive, name))
+    if not cells:
+        return
+    lowest = max(cells, key=lambda cell: int(cell[1]))
+    rightmost = max(cells, key=lambda cell: (len(cell[0]), cell[0]))
+    width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(rightmost[0])))
+    if width * int(lowest[1]) > max(_MAX_EMPTY_AREA, 20 * len(cells)):
+        far = " and ".join(dict.fromkeys(b"".join(cell).decode() for cell in (lowest, rightmost)))
+        raise ValueError(
+            f"sheet {name!r} has only {len(cells):,} filled cells, but they reach as far as {far}; "
+            "delete what lies far from the table (it may be only a space), or copy the table to a "
+            "new workbook"
+        )
+
+
+def _sheet_xml(archive: zipfile.ZipFile, name: str) -> bytes:
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    parts = {link.get("Id"): link.get("Target", "") for link in links}
+    sheet = {sheet.get("name"): sheet for sheet in book.iterfind(".//{*}sheet")}[name]
+    part = parts[next(value for key, value in sheet.items() if key.endswith("}id"))]
+    return archive.read("xl/" + part.removeprefix("/").removeprefix("xl/"))
 
 
 def _sheet_with_data(sheets: dict[str, list[Row]], column: str | int | None) -> str:
@@ -69,8 +110,6 @@ def _rows(grid: list[list[Any]]) -> list[Row]:
         # Dates, times and TRUE are not measurements, although a workbook stores them as numbers.
         return float(value) if type(value) in (int, float) else tidy(str(value))  # type: ignore[arg-type]
 
-    rows = [[cell(value) for value in row] for row in grid]
-    margin = 0
-    while rows and margin < len(rows[0]) and all(row[margin] == "" for row in rows):
-        margin += 1
-    return [(line, row[margin:]) for line, row in enumerate(rows, 1)]
+    rows = [["" if value == "" else cell(value) for value in row] for row in grid]
+    filled = [i for i, column in enumerate(zip(*rows)) if column.count("") < len(column)] or [0]
+    return [(line, row[filled[0] : filled[-1] + 1]) for line, row in enumerate(rows, 1)]
