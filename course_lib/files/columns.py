@@ -158,7 +158,7 @@ class ColumnReader:
             cure = f"if {unit!r} is the unit of the whole column, give {option('unit', unit)}"
         elif len(words := text.replace(",", " ").split()) > 1 and all(map(is_number, words)):
             if self.separator != ONE_COLUMN:
-                return f"{where} is a list of numbers; export one to a row, or {leave_out}"
+                return f"{where} is a list of numbers; export a table with one number to a cell"
             cure = f"to read every number on every line, give {option('flat')}"
         elif self.is_text and not self.has_numbers:
             return f"{where} is not a number: the column holds text, at least in its first rows"

@@ -3,14 +3,22 @@
 import codecs
 import re
 
+_NOT_ASCII = r"[^\0-\x7f\xa0«»“”„‘’…–—•€]"  # punctuation aside
 _RARE_IN_THE_WEST = re.compile(
-    r"[\ufffdƒ†‡ˆ‰¤¦¨¬¯¸˜]"  # signs that Western text seldom has
-    r"|([^\0-\x7f])(?!\1)[^\0-\x7f]{2}"  # three letters or signs from outside ASCII in a row
-    r"|[a-zA-Z][¡-£¥§©®±¶¹¼-¿÷‹›]\w|[a-zA-Z]³[a-z]"  # a sign in the middle of a word
+    rf"({_NOT_ASCII})(?!\1){_NOT_ASCII}{{3}}"  # four in a row
+    rf"|(?<![a-zA-Z])(?=[À-ÿ]{{3}})(.)(?!\2)..(?![a-zA-Z])"  # three, with no a to z beside them
+    rf"|\ufffd|[ƒ†‡ˆ‰¤¦¨¬¯¸˜]{_NOT_ASCII}|ƒ.ƒ|[a-zA-Z][¡¿¥¶]\w"
 )
-# The code pages that Windows and older Unix systems save in.
+# Code pages with one byte to a letter; then those with two, each with the bytes of the
+# letters in everyday use. Any of the latter can decode the others' text, but into rare letters.
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874"]
-_CODE_PAGES += ["gb18030", "big5", "cp932", "euc_jp", "cp949"]
+_EVERYDAY = {
+    "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "big5": rb"[\xa1-\xc6].",
+    "cp932": rb"[\x81-\x98].",
+    "euc_jp": rb"[\xa1-\xa5\xb0-\xcf].",
+    "cp949": rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]",
+}
 _STRAY_AS_CP1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 STRAY_BYTE = re.compile("[\udc80-\udcff]")  # how Python holds a byte that is not UTF-8
@@ -38,13 +46,19 @@ def find_code_page(text: str) -> str:
     cells = re.split(r'[\n\t,;"]', text[max(0, first - 20) : first + 50_000])
     words = list(dict.fromkeys(filter(STRAY_BYTE.search, cells)))[:200]
     rare = sum(bool(_RARE_IN_THE_WEST.search(recoded(word, "cp1252"))) for word in words)
-    if rare < len(words) / 3:
+    if rare <= len(words) / 3:
         return "cp1252"
     from charset_normalizer import from_bytes
 
     # Only the words are shown to it, since thousands of digits would hide them.
     content = " ".join(words).encode("utf-8", "surrogateescape")
-    best = from_bytes(content, cp_isolation=_CODE_PAGES).best()
+    pairs = re.findall(rb"[\x80-\xff].?", content)
+    likely = [
+        code_page
+        for code_page, everyday in _EVERYDAY.items()
+        if sum(bool(re.match(everyday, pair)) for pair in pairs) > 0.9 * len(pairs)
+    ]
+    best = from_bytes(content, cp_isolation=likely + _CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 
 

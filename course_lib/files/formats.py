@@ -73,10 +73,11 @@ def refuse_report(lines: dict[int, str], options: ReadOptions) -> None:
     if len(prose) < _LEAST_PROSE or is_regular:
         return
     if not table:
+        shown = lines[prose[0]].strip()[:60]
         raise ValueError(
-            f"this looks like a text report or log, not a table (line {prose[0]} is "
-            f"{lines[prose[0]].strip()[:60]!r}); export {_EXPORT}. If a table is inside it, leave out the "
-            f"other lines with ranges such as {option('skip', '1-20,90-')}"
+            f"this looks like a text report or log, not a table (line {prose[0]} is {shown!r}); "
+            f"export {_EXPORT}. If a table is inside it, leave out the other lines with ranges "
+            f"such as {option('skip', '1-20,90-')}"
         )
     first, last = table[0], table[-1]
     above = [f"1-{first - 1}"] if first > min(lines) else []

@@ -102,7 +102,7 @@ class RowFilter:
         self._closing_statistic = None
 
     def finish(self) -> None:
-        if self._strays and not self._misfit and self.layout.width > 1:
+        if self._strays and not self._misfit and self._key == 0 and self.layout.width > 1:
             advice = self.how_to_skip(self._strays[0], to_the_end=True)
             self.notes.add(f"The table may end in a footer. It was kept; {advice}", doubt=True)
         self._end_strays(to_the_end=True)

@@ -101,9 +101,11 @@ class Scan:
         fits = [used_width(cells) <= self.layout.width <= len(cells) for cells in body]
         if self.separator not in (ONE_COLUMN, WHITE_SPACE):
             fits = [fit or self._filter.has_number_for_key(row) for fit, row in zip(fits, body)]
+        elif len(body) == 1:
+            return False
         elif all(reader.is_text for reader in self.columns):  # any prose can be split like this
             fits = [fit and any(map(unit_of, row)) for fit, row in zip(fits, body)]
-        return sum(fits) > max(1, 0.9 * len(body))
+        return sum(fits) > 0.9 * len(body)
 
     def choose(self, column: str | int | None) -> int:
         """The index of the column asked for, or of the only one that holds numbers."""

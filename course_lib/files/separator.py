@@ -35,7 +35,8 @@ def find_separator(lines: dict[int, str], options: ReadOptions) -> str:
     # Titles come first and are punctuated freely, so the later lines are the better witnesses.
     data = [line for line in lines.values() if re.search(r"\d", line)]
     data = data[len(data) // 3 :] or list(lines.values())
-    bare = [re.sub(r'"[^"]*("|$)', "0", line) for line in data]
+    # A long line was cut short, perhaps inside a quotation.
+    bare = [re.sub(r'"[^"]*"|"[^"]{200,}$', "0", line) for line in data]
     for separator in "\t;|":
         if sum(separator in line for line in bare) > len(bare) / 2:
             return separator

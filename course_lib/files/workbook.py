@@ -14,6 +14,7 @@ from .options import Notes, ReadOptions, option
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; the older xls
 MAX_UNPACKED_BYTES = 2 * 10**9
 _MAX_EMPTY_AREA = 10**6  # cells; a sheet is loaded as a full rectangle, however few are filled
+_MAX_EMPTY_WIDTH = 1000
 _FILLED_CELL = re.compile(rb'\br="([A-Z]+)(\d+)"[^<>]*>\s*<(?:\w+:)?(?:v|is|f)\b')
 
 
@@ -74,7 +75,8 @@ def _check_extent(archive: zipfile.ZipFile | None, name: str) -> None:
     lowest = max(cells, key=lambda cell: int(cell[1]))
     rightmost = max(cells, key=lambda cell: (len(cell[0]), cell[0]))
     width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(rightmost[0])))
-    if width * int(lowest[1]) > max(_MAX_EMPTY_AREA, 20 * len(cells)):
+    area = width * int(lowest[1])
+    if area > 20 * len(cells) and (area > _MAX_EMPTY_AREA or width > _MAX_EMPTY_WIDTH):
         far = " and ".join(dict.fromkeys(b"".join(cell).decode() for cell in (lowest, rightmost)))
         raise ValueError(
             f"sheet {name!r} has only {len(cells):,} filled cells, but they reach as far as {far}; "

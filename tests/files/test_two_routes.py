@@ -16,6 +16,7 @@ ODD_ROWS = [
     *["a|7|NA", "a|NA|1.5", "a|7|oops", "a|7|inf", "a|7|True", "a|1.000|1.5", "a|7|1\x005"],
     *["name|run|x", "Total|7|1.5", "#a|7|1.5", '"a\nb"|7|1.5', '"a|b"|7|1.5', '"a|7|1.5'],
     *["a|7|1.5\ra|8|2.5", ' "a"| 7| 1.5', "é|7|1.5", "a|9007199254740993|1.5"],
+    *["@ a|7|1.5", "&|7|1.5", "done\nseed|x|42\nbye"],
 ]
 ROWS = ["name|run|x"] + [f"a|{i}|{i / 7}" for i in range(330)]
 
@@ -116,7 +117,16 @@ def test_the_routes_agree_under_any_top(encoding, top, end):
     assert careful == fast
 
 
-@pytest.mark.parametrize("options", [{"skip": [300]}, {"missing": ["299"]}, {"encoding": "cp1251"}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"skip": [300]},
+        {"skip": "290-295"},
+        {"skip": "300-"},
+        {"missing": ["299"]},
+        {"encoding": "cp1251"},
+    ],
+)
 def test_the_routes_agree_on_options(options):
     content = spelled([*ROWS, "é|1|2.5"], ",").encode()
     plain = outcome(content)
@@ -157,9 +167,19 @@ def test_a_late_slip_is_named_by_its_line(values, tmp_path):
             read_column(source)
 
 
-def test_a_named_pipe_is_read_once(values, tmp_path):
-    os.mkfifo(path := tmp_path / "pipe")
-    writer = threading.Thread(target=path.write_text, args=["\n".join(map(repr, values))])
+def test_a_path_that_is_a_pipe_is_read_once(values, tmp_path, monkeypatch):
+    """Like a named pipe, this path has no size, and cannot be rewound or opened again."""
+    (path := tmp_path / "pipe").touch()
+    out, into = os.pipe()
+    ends = [out]
+
+    def write():
+        with open(into, "w") as pipe:
+            pipe.write("\n".join(map(repr, values)))
+
+    writer = threading.Thread(target=write, daemon=True)
     writer.start()
-    assert read_column(path).tolist() == values
+    with monkeypatch.context() as patch:
+        patch.setattr(type(path), "open", lambda _, mode: os.fdopen(ends.pop(), mode))
+        assert read_column(path).tolist() == values
     writer.join()
