@@ -19,9 +19,9 @@ _EVERYDAY = {
     "euc_jp": rb"[\xa1-\xa5\xb0-\xcf].",
     "cp949": rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]",
 }
-_STRAY_AS_CP1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 STRAY_BYTE = re.compile("[\udc80-\udcff]")  # how Python holds a byte that is not UTF-8
+_STRAY_CELL = re.compile('(?<![^\n\t,;"])[^\n\t,;"\udc80-\udcff]*+[\udc80-\udcff][^\n\t,;"]*')
 
 
 def unicode_encoding(start: bytes) -> str:
@@ -43,8 +43,7 @@ def find_code_page(text: str) -> str:
     A few labels are little evidence, so text that looks right as Western European is taken for it.
     """
     first = next(STRAY_BYTE.finditer(text)).start()
-    cells = re.split(r'[\n\t,;"]', text[max(0, first - 20) : first + 50_000])
-    words = list(dict.fromkeys(filter(STRAY_BYTE.search, cells)))[:200]
+    words = list(dict.fromkeys(_STRAY_CELL.findall(text[max(0, first - 50) : first + 50_000])))
     rare = sum(bool(_RARE_IN_THE_WEST.search(recoded(word, "cp1252"))) for word in words)
     if rare <= len(words) / 3:
         return "cp1252"
@@ -64,6 +63,10 @@ def find_code_page(text: str) -> str:
 
 def recoded(text: str, code_page: str) -> str:
     """Text that was read as UTF-8, read again in a code page."""
-    if code_page == "cp1252":  # only the stray bytes, since such files are often partly UTF-8
-        return text.translate(_STRAY_AS_CP1252)
-    return text.encode("utf-8", "surrogateescape").decode(code_page, "replace")
+
+    def decoded(part: str) -> str:
+        return part.encode("utf-8", "surrogateescape").decode(code_page, "replace")
+
+    if code_page == "cp1252":  # only some cells, since such files are often partly UTF-8
+        return _STRAY_CELL.sub(lambda cell: decoded(cell[0]), text)
+    return decoded(text)

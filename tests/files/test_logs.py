@@ -158,7 +158,7 @@ LOG_END = ["Loop time of 0.5 on 4 procs", "", "Pair | 0.4 | 0.4 | 83.1", "Danger
 def test_a_table_inside_a_log(count):
     content = joined(LOG_TOP + [line.replace(",", "   ") for line in runs(count)] + LOG_END)
     skip = advised_skip(content, "wait")
-    assert read_column(content, "wait", skip=skip).tolist() == waits(count)
+    assert read_table(content, skip=skip).column("wait").numbers().tolist() == waits(count)
 
 
 @pytest.mark.parametrize(
