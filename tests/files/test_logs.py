@@ -216,7 +216,7 @@ def test_labelled_values_of_one_quantity_are_no_report():
         ("cp932", ["部門", "外科", "救急センター", "内科の外来"]),
         ("cp949", ["부서", "외과", "응급실", "내과 외래"]),
         *(
-            ("cp1252", [word, "a"])
+            ("cp1252", ["name", word])
             for word in ["Größe", "ação", "¿Año?", "Þýðing", "l’œuvre", "«\xa0été\xa0»", "“é”"]
             + ["m³h", "µ±é", "€€€", "määrä", "5 ‰", "°C"]
         ),
