@@ -70,7 +70,9 @@ def refuse_report(lines: dict[int, str], options: ReadOptions) -> None:
     prose = [n for n, line in lines.items() if n not in table and re.search(r"[^\W\d]{3}", line)]
     shapes = Counter((mark, line.count(mark)) for line in lines.values() for mark in ",;\t|")
     is_regular = any(marks and n > 0.9 * len(lines) for (_, marks), n in shapes.items())
-    if len(prose) < _LEAST_PROSE or is_regular:
+    # With no number beside a word, the lines may be one column of labels, such as True and False.
+    is_labels = not table and not any(re.search(r"\S[\s:=]+[-+.]?\d", lines[n]) for n in prose)
+    if len(prose) < _LEAST_PROSE or is_regular or is_labels:
         return
     if not table:
         shown = lines[prose[0]].strip()[:60]

@@ -202,6 +202,13 @@ def test_what_is_no_table_is_named(lines, message):
     assert re.search("export|output", str(refusal.value))
 
 
+@pytest.mark.parametrize(
+    "words", [["True", "False"], ["first come", "last come"], ["bed1", "bed2"]]
+)
+def test_one_column_of_labels_is_no_report(words):
+    assert read_table(joined(["name", *words * 5])).column(1).labels().tolist() == words * 5
+
+
 def test_labelled_values_of_one_quantity_are_no_report():
     assert read_column(b"Al: 3\nBo: 4\nCy: 5\n", header=0).tolist() == [3, 4, 5]
     assert read_column(b"Run 1: 3\nRun 2: 4\nRun 3: 5\n", 3).tolist() == [3, 4, 5]
