@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .arguments import Floats, as_confidence, as_option, as_sample
+from .independence import correlation_warnings
 from .interval import Interval
 
 METHODS = ("t", "z", "chebyshev")
@@ -26,10 +27,13 @@ def critical_value(confidence: float, method: str = "z", n: int = 2) -> float:
     return 1 / math.sqrt(alpha)
 
 
-def mean_interval(data: ArrayLike, confidence: float = 0.95, method: str = "t") -> Interval:
+def mean_interval(
+    data: ArrayLike, confidence: float = 0.95, method: str = "t", *, check_independence: bool = True
+) -> Interval:
     """The mean of independent values, plus or minus a multiple of S/√n.
 
-    `method` sets the multiple: "t" (Student), "z" (normal) or "chebyshev".
+    `method` sets the multiple: "t" (Student), "z" (normal) or "chebyshev". There is a warning if
+    the values look correlated, unless you pass `check_independence=False`.
 
     >>> mean_interval([5, 14, 9, 11, 8, 12])
     9.8, with 95% confidence between 6.5 and 13.2 (t, n = 6).
@@ -40,6 +44,8 @@ def mean_interval(data: ArrayLike, confidence: float = 0.95, method: str = "t") 
     n = len(values)
     mean, std_error = sample_mean(values), sample_std(values) / math.sqrt(n)
     doubts = _doubts(values, method) if std_error else [no_spread_warning(n)]
+    if check_independence:
+        doubts = correlation_warnings(values) + doubts
     half_width = critical_value(confidence, method, n) * std_error
     return Interval(
         mean, mean - half_width, mean + half_width, confidence, n, method, tuple(doubts), std_error

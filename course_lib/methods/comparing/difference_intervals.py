@@ -42,7 +42,7 @@ def difference_interval(
 
 
 def _welch_interval(x: Floats, y: Floats, confidence: float) -> Interval:
-    of_x, of_y = mean_interval(x), mean_interval(y)
+    of_x, of_y = (mean_interval(each, check_independence=False) for each in (x, y))
     error_x, error_y = of_x.std_error or 0.0, of_y.std_error or 0.0
     estimate, std_error = of_x.estimate - of_y.estimate, math.hypot(error_x, error_y)
     half_width, doubts = 0.0, []

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arguments import Floats, Seed, as_confidence, as_count, as_option
+from ..independence import correlation_warnings
 from ..interval import Interval, with_warnings
 from .bootstrap_limits import (
     acceleration,
@@ -173,7 +174,7 @@ class Bootstrap:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the replicates. Every interval made from them carries these too."""
-        doubts = []
+        doubts = correlation_warnings(*self.statistic.columns)
         count = len(self.replicates)
         if self.failures:
             doubts.append(
@@ -206,7 +207,10 @@ class Bootstrap:
 
     def _interval_doubts(self, levels: Floats, width: float) -> list[str]:
         if width <= tie_tolerance(self.replicates):
-            return [] if self.warnings else ["So many replicates tie that the limits are equal."]
+            said = any(
+                "replicates equal" in doubt or "no spread" in doubt for doubt in self.warnings
+            )
+            return [] if said else ["So many replicates tie that the limits are equal."]
         doubts = small_sample_warnings(self.n)
         if round((len(self.replicates) + 1) * min(levels[0], 1 - levels[1])) < 5:
             doubts.append(

@@ -2,12 +2,24 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, as_confidence, as_sample
+from ..independence import correlation_warnings
+from ..interval import with_warnings
+
+
+class Margin(float):
+    """A number like any other, which also holds `warnings` and shows them."""
+
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return with_warnings(super().__repr__(), self.warnings)
 
 
 class Empirical:
@@ -21,8 +33,14 @@ class Empirical:
     """
 
     def __init__(self, data: ArrayLike) -> None:
-        self.values = np.sort(as_sample(data, at_least=1))
+        self._as_given = as_sample(data, at_least=1).copy()
+        self.values = np.sort(self._as_given)
         self.n = len(self.values)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the `band`, which needs independent values."""
+        return tuple(correlation_warnings(self._as_given))
 
     def cdf(self, x: ArrayLike) -> Any:
         """The share of the values at or below `x`: a number for a number, else an array."""
@@ -45,7 +63,7 @@ class Empirical:
         steps = np.arange(self.n + 1) / self.n
         return float(max(np.max(steps[1:] - true), np.max(true - steps[:-1])))
 
-    def band(self, confidence: float = 0.95) -> float:
+    def band(self, confidence: float = 0.95) -> Margin:
         """A gap that the true cdf stays within everywhere, with at least this confidence.
 
         It comes from the Dvoretzky–Kiefer–Wolfowitz bound, P(distance > ε) ≤ 2 exp(−2nε²).
@@ -53,10 +71,13 @@ class Empirical:
         >>> round(Empirical(range(100)).band(), 3)
         0.136
         """
-        return math.sqrt(math.log(2 / (1 - as_confidence(confidence))) / (2 * self.n))
+        margin = Margin(math.sqrt(math.log(2 / (1 - as_confidence(confidence))) / (2 * self.n)))
+        margin.warnings = self.warnings
+        return margin
 
     def __repr__(self) -> str:
-        return (
+        sentence = (
             f"The empirical distribution of {self.n:,} value{'s' * (self.n > 1)} "
             f"from {self.values[0]:g} to {self.values[-1]:g}."
         )
+        return with_warnings(sentence, self.warnings)
