@@ -59,6 +59,11 @@ class Coverage:
         return float(np.mean(~self.hits & ~self.warned))
 
     @property
+    def misses_among_unwarned(self) -> float | None:
+        """Of the intervals with no warning, the share that miss. None if all have a warning."""
+        return None if self.warned.all() else float(np.mean(~self.hits[~self.warned]))
+
+    @property
     def mean_width(self) -> float:
         return float(np.mean(self.highs - self.lows))
 
@@ -82,7 +87,8 @@ def coverage(
 
     `model(rng)` makes the data of one study, and `method(data)` returns an `Interval` or a pair
     `(low, high)`. With one seed, two methods are tried on the same data. The result has the
-    `rate`, an `interval()` for that rate, the `mean_width` and the `warning_rate`.
+    `rate`, an `interval()` for that rate, the `mean_width`, the `warning_rate` and the
+    `misses_among_unwarned`.
 
     >>> from course_lib import mean_interval
     >>> result = coverage(lambda rng: rng.normal(size=10), mean_interval, 0, rng=1)

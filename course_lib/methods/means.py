@@ -43,9 +43,8 @@ def mean_interval(
     method = as_option(method, "method", METHODS)
     n = len(values)
     mean, std_error = sample_mean(values), sample_std(values) / math.sqrt(n)
-    doubts = _doubts(values, method) if std_error else [no_spread_warning(n)]
-    if check_independence:
-        doubts = correlation_warnings(values) + doubts
+    doubts = correlation_warnings(values) if check_independence else []
+    doubts += shape_warnings(values, method)
     half_width = critical_value(confidence, method, n) * std_error
     return Interval(
         mean, mean - half_width, mean + half_width, confidence, n, method, tuple(doubts), std_error
@@ -84,22 +83,29 @@ def sample_skewness(values: Floats) -> float:
     return float(np.mean(squares * deviations) / np.mean(squares) ** 1.5)
 
 
-def skew_warnings(skewness: float, n: int) -> list[str]:
+def skew_warnings(skewness: float, n: int, std_errors: float = 2) -> list[str]:
     """Cochran's rule of thumb: the normal approximation wants n above 25 times skewness².
 
-    A skewness within two standard errors of zero is let pass, or small normal samples would warn.
+    A skewness within some `std_errors` of zero is let pass, or small normal samples would warn.
     """
     noise = math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
-    if n >= 25 * skewness**2 or abs(skewness) <= 2 * noise + 1e-9:
+    if n >= 25 * skewness**2 or abs(skewness) <= std_errors * noise + 1e-9:
         return []
     return [
         f"The values are skewed (skewness {skewness:.1f}) and {n:,} is few for that, so the "
-        "interval may miss more often than it claims. Make more runs."
+        "interval may miss more often than it claims. Make more runs, or use the studentised "
+        "bootstrap interval."
     ]
 
 
-def _doubts(values: Floats, method: str) -> list[str]:
-    n = len(values)
+def shape_warnings(values: Floats, method: str = "t", among: int = 1) -> list[str]:
+    """Reasons to doubt an interval for the mean of these values, even if they are independent.
+
+    When this is one sample `among` several, they share the false alarms that one would have.
+    """
+    n, sd = len(values), sample_std(values)
+    if sd == 0:
+        return [no_spread_warning(n)]
     doubts = []
     if method == "z" and n < 30:
         doubts.append(f'With only {n} values the z interval is too narrow; use method="t".')
@@ -107,5 +113,10 @@ def _doubts(values: Floats, method: str) -> list[str]:
     if ones + np.count_nonzero(values == 0) == n and min(ones, n - ones) < 10:
         doubts.append("The values are 0 or 1, with few of one kind; use proportion_interval.")
     elif method != "chebyshev":
-        doubts += skew_warnings(sample_skewness(values), n)
+        skewness = sample_skewness(values)
+        # Output that cannot be negative, and has its mean within two sds of 0, is not normal. So
+        # a long right tail is expected there, and is not put down to chance.
+        is_expected = skewness > 0 and values.min() >= 0 and values.mean() < 2 * sd
+        std_errors = 0 if is_expected else -special.ndtri(special.ndtr(-2) / among)
+        doubts += skew_warnings(skewness, n, std_errors)
     return doubts

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from ..arguments import Floats, as_confidence, as_option, as_sample
+from ..independence import FALSE_ALARMS, correlation_warnings
 from ..interval import Interval, with_warnings
-from ..means import mean_interval, sample_skewness, skew_warnings
+from ..means import mean_interval, sample_mean, sample_skewness, sample_std, shape_warnings
 from .hypothesis_tests import as_systems
 
 Pair: TypeAlias = tuple[Hashable, Hashable]
@@ -33,34 +33,49 @@ def difference_interval(
     2.2, with 95% confidence between 1.2 and 3.2 (paired t, n = 5).
     """
     first, second = as_sample(x, "x"), as_sample(y, "y")
-    confidence = as_confidence(confidence)
-    if not paired:
-        return _welch_interval(first, second, confidence)
-    if len(first) != len(second):
-        raise ValueError(f"paired samples must be equally long, not {len(first)} and {len(second)}")
-    return replace(mean_interval(first - second, confidence), method="paired t")
+    make = _paired_interval if paired else _welch_interval
+    return make(first, second, as_confidence(confidence))
 
 
-def _welch_interval(x: Floats, y: Floats, confidence: float) -> Interval:
-    of_x, of_y = (mean_interval(each, check_independence=False) for each in (x, y))
-    error_x, error_y = of_x.std_error or 0.0, of_y.std_error or 0.0
-    estimate, std_error = of_x.estimate - of_y.estimate, math.hypot(error_x, error_y)
-    half_width, doubts = 0.0, []
+def _paired_interval(x: Floats, y: Floats, confidence: float, among: int = 1) -> Interval:
+    """The t interval of the differences, as one `among` several that share their false alarms."""
+    if len(x) != len(y):
+        raise ValueError(f"paired samples must be equally long, not {len(x)} and {len(y)}")
+    differences = x - y
+    doubts = correlation_warnings(differences, false_alarms=FALSE_ALARMS / among)
+    doubts += shape_warnings(differences, among=among)
+    interval = mean_interval(differences, confidence, check_independence=False)
+    return replace(interval, method="paired t", warnings=tuple(doubts))
+
+
+def _welch_interval(x: Floats, y: Floats, confidence: float, among: int = 2) -> Interval:
+    """Welch's interval, for two samples `among` several that share their false alarms."""
+    error_x, error_y = sample_std(x) / math.sqrt(len(x)), sample_std(y) / math.sqrt(len(y))
+    estimate, std_error = sample_mean(x) - sample_mean(y), math.hypot(error_x, error_y)
+    half_width = 0.0
     if std_error > 0:
         share = (error_x / std_error) ** 2
         degrees = 1 / (share**2 / (len(x) - 1) + (1 - share) ** 2 / (len(y) - 1))
         half_width = -special.stdtrit(degrees, (1 - confidence) / 2) * std_error
-    for sample in (x, y):
-        if np.ptp(sample) == 0:
-            doubts.append(
-                "A sample's values are all equal, so the interval takes its mean as exact. A "
-                "different value may be too rare to have turned up yet."
-            )
-        else:
-            doubts += skew_warnings(sample_skewness(sample), len(sample))
+    doubts = correlation_warnings(x, y, false_alarms=2 * FALSE_ALARMS / among)
+    if error_x == 0 or error_y == 0:
+        doubts.append(
+            "A sample's values are all equal, so the interval takes its mean as exact. A "
+            "different value may be too rare to have turned up yet."
+        )
+    elif not _skews_cancel(x, y, share):
+        doubts += [d for each in (x, y) for d in shape_warnings(each, among=among)][:1]
     low, high = estimate - half_width, estimate + half_width
     n = len(x) + len(y)
-    return Interval(estimate, low, high, confidence, n, "Welch", tuple(doubts[:1]), std_error)
+    return Interval(estimate, low, high, confidence, n, "Welch", tuple(doubts), std_error)
+
+
+def _skews_cancel(x: Floats, y: Floats, share: float) -> bool:
+    """Two means with the same skew have a difference with none. `share` is x's, of its variance."""
+    of_x = sample_skewness(x) / math.sqrt(len(x)) * share**1.5
+    of_y = sample_skewness(y) / math.sqrt(len(y)) * (1 - share) ** 1.5
+    # Cochran's rule lets a mean have a skewness of 1/5.
+    return abs(of_x - of_y) < min(1 / 5, abs(of_x + of_y) / 2)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -137,7 +152,6 @@ def simultaneous_intervals(
     else:
         raise ValueError(f"control must be one of {list(systems)}, not {control!r}")
     each = 1 - (1 - confidence) / len(pairs) if method == "bonferroni" else confidence
-    intervals = {
-        (a, b): difference_interval(systems[a], systems[b], each, paired=paired) for a, b in pairs
-    }
+    make, among = (_paired_interval, len(pairs)) if paired else (_welch_interval, len(systems))
+    intervals = {(a, b): make(systems[a], systems[b], each, among) for a, b in pairs}
     return Differences(intervals, confidence, method)

@@ -28,6 +28,9 @@ class Family(ABC):
     name: str
     names: tuple[str, ...]
     support = "above 0"
+    # About 4% of a family's own samples have an A² above this, measured against their own fit.
+    # Stephens' (1986) tables have nearly the same limit for every family with two parameters.
+    poor_fit = 0.8
 
     log_density: Callable[..., Floats]  # (x, *parameters), for x in the support
     cdf: Callable[..., Floats]  # (x, *parameters)
@@ -160,6 +163,7 @@ class Normal(Family):
 
 class Exponential(Family):
     name, names, support = "exponential", ("scale",), "of 0 or more"
+    poor_fit = 1.4
 
     def allows(self, x: Floats) -> Any:
         return x >= 0

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, Seed, as_confidence, as_count, as_kind, as_sample
+from ..independence import correlation_warnings
 from ..interval import Interval, with_warnings
 from ..resampling.bootstrap_limits import small_sample_warnings
+from .distances import anderson_darling
 from .families import Family, as_family
 from .likelihood import Band, Fit, FitError, Quantity, SearchError, maximum_likelihood
 
@@ -33,7 +36,7 @@ class FitBootstrap:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return failure_warnings(self.failures, self.resamples)
+        return self.fit.warnings + failure_warnings(self.failures, self.resamples)
 
     def replicates(self, function: Quantity) -> Floats:
         """`function(parameters)` for every refit, infinite values included.
@@ -103,6 +106,22 @@ class FamilyFit(Fit):
     family: Family
     data: Floats
 
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """A quick look at independence and at the family. `goodness_of_fit` is the full test."""
+        doubts, x = correlation_warnings(self.data), np.sort(self.data)
+        tails = self.cdf(x), self.family.survival(x, *self.parameters)
+        # One value at the very edge, such as a time rounded to 0, must not decide alone.
+        distance = anderson_darling(*np.maximum(tails, 0.01 / self.n))
+        if distance > self.family.poor_fit:
+            doubts.append(
+                f"The {self.family.name} family fits these data poorly (Anderson–Darling "
+                f"A² = {distance:.3g}), so an interval from this fit may miss much more often than "
+                "it claims. Compare families with goodness_of_fit, or use bootstrap, which needs "
+                "no family."
+            )
+        return tuple(doubts)
+
     def density(self, x: ArrayLike) -> Floats:
         points = np.asarray(x, dtype=float)
         with np.errstate(all="ignore"):
@@ -160,7 +179,8 @@ def fit(data: ArrayLike, family: str | Family) -> FamilyFit:
     """Fit "gamma", "normal", "exponential", "lognormal" or "weibull" by maximum likelihood.
 
     The result has `parameters` and `std_errors`. For any function of the parameters, its
-    `interval` and `band` use the delta method, and its `bootstrap` refits resamples.
+    `interval` and `band` use the delta method, and its `bootstrap` refits resamples. All carry the
+    fit's `warnings`, which say if the family fits poorly or the values look correlated.
 
     >>> fit([1.5, 0.5, 4.0, 2.0], "exponential")
     Exponential distribution. Maximum-likelihood fit, n = 4, log-likelihood -6.773

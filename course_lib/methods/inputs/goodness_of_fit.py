@@ -1,8 +1,4 @@
-"""Could these data have come from this family? Tests whose null distribution is simulated.
-
-If the model is right, u = F(x) is uniform. Each statistic measures how far the sorted u are from
-that, along the last axis, so that it serves one sample or a table of them.
-"""
+"""Could these data have come from this family? Tests whose null distribution is simulated."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..arguments import Floats, Seed, as_confidence, as_count, as_option, as_sample
 from ..interval import with_warnings
+from .distances import anderson_darling, chi_square, cramer_von_mises, kolmogorov_smirnov
 from .families import Family
 from .fitting import FamilyFit, failure_warnings, fit
 from .likelihood import FitError
@@ -23,36 +20,6 @@ SYMBOLS = {
     "kolmogorov-smirnov": "D",
     "chi-square": "χ²",
 }
-
-
-def anderson_darling(u: Floats, upper: Floats) -> Floats:
-    """A², which weighs the tails most. `upper` is 1 − u, passed apart to keep its digits."""
-    n = u.shape[-1]
-    weights = 2 * np.arange(1, n + 1) - 1
-    with np.errstate(divide="ignore"):  # a value that the model rules out makes A² infinite
-        return -n - np.mean(weights * (np.log(u) + np.log(upper[..., ::-1])), axis=-1)
-
-
-def cramer_von_mises(u: Floats) -> Floats:
-    """W², the squared gap between the two CDFs, added up."""
-    n = u.shape[-1]
-    return 1 / (12 * n) + np.sum((u - (np.arange(n) + 0.5) / n) ** 2, axis=-1)
-
-
-def kolmogorov_smirnov(u: Floats) -> Floats:
-    """D, the largest gap between the two CDFs, just before or just after a step."""
-    n = u.shape[-1]
-    steps = np.arange(n + 1) / n
-    return np.maximum(steps[1:] - u, u - steps[:-1]).max(axis=-1)
-
-
-def chi_square(u: Floats, cells: int) -> Floats:
-    """Σ (observed − expected)² / expected, over cells that the model makes equally likely."""
-    n = u.shape[-1]
-    cell = np.minimum((u * cells).astype(int), cells - 1)
-    observed = np.array([np.sum(cell == i, axis=-1) for i in range(cells)])
-    # Expanded, the sum is of whole numbers, so that samples which tie do so exactly.
-    return np.sum(observed**2, axis=0) * cells / n - n
 
 
 def usual_cells(n: int) -> int:

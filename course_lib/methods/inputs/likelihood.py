@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, as_confidence, as_count, as_sample
-from ..interval import Interval
+from ..interval import Interval, with_warnings
 from ..means import critical_value
 from .optimisation import FitError, SearchError, SingularHessianError, climb, polish
 
@@ -17,6 +17,19 @@ __all__ = ["Band", "Fit", "FitError", "SearchError", "SingularHessianError", "ma
 
 # A function of the array of parameters, or the name of one of them.
 Quantity: TypeAlias = Callable[[Floats], Any] | str
+
+# A function that leaves its tangent by this share of the half-width doubles the misses on one side.
+MOST_BEND = 0.2
+BENT = (
+    "The function is far from a straight line over the parameters that the data allow, so the "
+    "delta method may miss more often than it claims. Use a bootstrap."
+)
+INFINITE_NEARBY = (
+    "The function is infinite at parameters that the data allow (an unstable queue, say), so this "
+    "interval is far too short. Use a bootstrap."
+)
+NOT_FINITE = "The function is not finite at or beside the fit, so the delta method sets no limit."
+FEW_VALUES = "With only {n} values the delta method may miss more often than it claims."
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,6 +86,11 @@ class Fit:
     def std_errors(self) -> Floats:
         return np.sqrt(np.diag(self.covariance))
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the model. Only a fit that keeps its data can find any."""
+        return ()
+
     def __getitem__(self, name: str) -> float:
         return float(self.values(name, self.parameters)[0])
 
@@ -113,26 +131,42 @@ class Fit:
 
         with np.errstate(invalid="ignore"):  # ∞ − ∞ is reported below
             slopes = changes(1e-3) / 2e-3
-            infinite_nearby = self._infinite_nearby(function, z * columns.T, slopes)
-        std_errors = np.hypot.reduce(slopes, axis=0, initial=0)
-        return Band(
-            tuple(
-                _delta_interval(*point, confidence, self.n)
-                for point in zip(estimates, std_errors, infinite_nearby)
+        intervals = []
+        for i, (estimate, slope) in enumerate(zip(estimates, slopes.T)):
+            error = np.hypot.reduce(slope, initial=0)
+            low, high, doubts = estimate - z * error, estimate + z * error, list(self.warnings)
+            if not np.isfinite(error):
+                low, high, error = -np.inf, np.inf, np.inf
+                doubts.append(NOT_FINITE)
+            elif error > 0:
+                # The two ends of the interval stand for the parameters plus and minus this step.
+                doubts += self._doubts(function, i, z * slope / error @ columns, z * error)
+            intervals.append(
+                Interval(estimate, low, high, confidence, self.n, "delta method", (*doubts,), error)
             )
-        )
+        return Band(tuple(intervals))
 
-    def _infinite_nearby(self, function: Quantity, reach: Floats, slopes: Floats) -> list[bool]:
-        """Is each value infinite at the parameters that the ends of its interval stand for?"""
-        found = []
-        for i, slope in enumerate(slopes.T):
-            step = reach @ np.nan_to_num(slope / np.hypot.reduce(slope, initial=0))
+    def _doubts(self, function: Quantity, i: int, step: Floats, half_width: float) -> list[str]:
+        """Reasons to doubt that value i of the function is a straight line along `step`."""
+
+        def bend(ahead: Floats, behind: Floats) -> float:
             try:
-                ends = [self.values(function, self.parameters + s)[i] for s in (step, -step)]
+                ends = [float(self.values(function, p)[i]) for p in (ahead, behind)]
             except (ValueError, ArithmeticError):  # a function may refuse, say, a negative scale
-                ends = []
-            found.append(bool(np.isinf(ends).any()))
-        return found
+                return np.nan
+            middle = float(self.values(function, self.parameters)[i])
+            return np.inf if np.isinf(ends).any() else abs(sum(ends) / 2 - middle) / half_width
+
+        plain = bend(self.parameters + step, self.parameters - step)
+        if plain == np.inf:
+            return [INFINITE_NEARBY]
+        with np.errstate(all="ignore"):
+            # The logarithms are parameters just as good, and 1/scale bends far less along them.
+            factor = np.exp(np.nan_to_num(step / self.parameters))
+            logs = self.parameters * factor, self.parameters / factor
+        if plain > MOST_BEND and not bend(*logs) <= MOST_BEND:
+            return [BENT]
+        return [FEW_VALUES.format(n=self.n)] if 0 < self.n < 20 else []
 
     def __repr__(self) -> str:
         width = max(map(len, self.names))
@@ -142,26 +176,8 @@ class Fit:
         ]
         size = f", n = {self.n:,}" if self.n else ""
         title = f"Maximum-likelihood fit{size}, log-likelihood {self.log_likelihood:.3f}"
-        return "\n".join([title, f"{'':<{width}}  {'estimate':>12}  {'std error':>10}", *rows])
-
-
-def _delta_interval(
-    estimate: float, std_error: float, infinite_nearby: bool, confidence: float, n: int
-) -> Interval:
-    if not np.isfinite(std_error):
-        doubt = (
-            "The function is not finite at or beside the fit, so the delta method sets no limit."
-        )
-        return Interval(estimate, -np.inf, np.inf, confidence, n, "delta method", (doubt,), np.inf)
-    doubts = []
-    if infinite_nearby:
-        doubts.append(
-            "The function is infinite at parameters that the data allow (an unstable queue, "
-            "say), so this interval is far too short. Use a bootstrap."
-        )
-    half_width = critical_value(confidence) * std_error
-    low, high = estimate - half_width, estimate + half_width
-    return Interval(estimate, low, high, confidence, n, "delta method", tuple(doubts), std_error)
+        heading = f"{'':<{width}}  {'estimate':>12}  {'std error':>10}"
+        return with_warnings("\n".join([title, heading, *rows]), self.warnings)
 
 
 def maximum_likelihood(
@@ -185,8 +201,9 @@ def maximum_likelihood(
     Maximum-likelihood fit, n = 5, log-likelihood -8.466
               estimate   std error
     rate           0.5       0.224
-    >>> fit.interval(lambda p: 1 / p[0])
+    >>> fit.interval(lambda p: 1 / p[0])  # doctest: +ELLIPSIS
     2.0, with 95% confidence between 0.2 and 3.8 (delta method, n = 5).
+    Warning: The function is far from a straight line ...
     """
     point = as_sample(start, "start", at_least=1)
     labels = tuple(f"p[{i}]" for i in range(len(point))) if names is None else tuple(names)

@@ -5,6 +5,7 @@ y = mean(x) + sd(x) × noise, where the mean and the sd both depend on parameter
 
 import inspect
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +14,9 @@ from scipy import special
 from ...compatibility import also_parametric
 from ..arguments import Floats, Seed, as_confidence, as_count, as_kind, as_option, as_sample
 from ..inputs.likelihood import Band, Fit, FitError, maximum_likelihood
-from ..interval import Interval
+from ..interval import Interval, with_warnings
 from .fisher_scoring import Curve, Surfaces, evaluate
+from .residuals import curve_warnings
 
 METHODS = ("bootstrap-t", "percentile", "asymptotic")
 
@@ -39,6 +41,13 @@ class Metamodel:
     def residuals(self) -> Floats:
         """Each run's distance from the curve, in sds. They should show no pattern."""
         return (self.y - self.mean(self.x)) / self.std(self.x)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Signs in the residuals that the curve has the wrong form. Every band carries them too."""
+        both = self._surfaces(self.y[None]).slopes(self.x, self.fit.parameters[None])
+        of_mean, of_sd = (np.nan_to_num(slopes[0] / self.std(self.x)).T for slopes in both)
+        return tuple(curve_warnings(self.x, self.residuals, of_mean, of_sd))
 
     @also_parametric
     def refits(
@@ -79,14 +88,18 @@ class Metamodel:
         "asymptotic" is the delta method, and "percentile" takes the middle of the refitted
         curves. Both treat the fitted sd as nearly right, so with few runs they are too narrow.
         "bootstrap-t" resamples the error counted in standard errors, which allows for that.
-        No band allows for a curve of the wrong form.
+        No band allows for a curve of the wrong form, but there is a warning if the runs show one.
         """
         points = as_sample(at, "at", at_least=1)
         confidence, method = as_confidence(confidence), as_option(method, "method", METHODS)
         if simultaneous and method == "percentile":
             raise ValueError('a simultaneous band needs method="bootstrap-t" or "asymptotic"')
         means, tails = self.mean(points), [(1 - confidence) / 2, (1 + confidence) / 2]
-        doubts = []
+        doubts = list(self.warnings)
+        if method != "bootstrap-t" and len(self.x) < 15 * len(self.fit.parameters):
+            doubts.append(
+                f'With only {len(self.x)} runs this band is too narrow; use "bootstrap-t".'
+            )
         if method == "asymptotic":
             slopes = self._surfaces(self.y[None]).slopes(points, self.fit.parameters[None])[0][0]
             errors = np.linalg.norm(slopes, axis=0)
@@ -96,7 +109,7 @@ class Metamodel:
             lows, highs = means - reach, means + reach
         else:
             refits, failed = self.refits(resamples, kind=kind, rng=rng)
-            doubts = _resampling_doubts(len(refits), failed, confidence)
+            doubts += _resampling_doubts(len(refits), failed, confidence)
             curves = evaluate(self.curve, points, refits)[0]
             errors = self._std_errors(points, self.fit.parameters[None])[0]
             spreads = self._std_errors(points, refits)
@@ -122,7 +135,7 @@ class Metamodel:
         )
 
     def __repr__(self) -> str:
-        return repr(self.fit)
+        return with_warnings(repr(self.fit), self.warnings)
 
     def _at_the_fit(self, at: ArrayLike) -> tuple[Floats, Floats]:
         points = as_sample(at, "at", at_least=1)
@@ -150,7 +163,7 @@ def fit_metamodel(x: ArrayLike, y: ArrayLike, curve: Curve, start: ArrayLike) ->
 
     Write `curve` in NumPy operations: the bootstrap passes each parameter as an array, to refit
     every resample at once. Give the sd parameters of its own, or a wrong sd will bend the mean.
-    The result has `mean(at)`, `std(at)`, `residuals` and `band(at)`.
+    The result has `mean(at)`, `std(at)`, `residuals`, `warnings` and `band(at)`.
 
     >>> x = np.linspace(1, 10, 50)
     >>> y = np.random.default_rng(1).normal(2 + 3 * x, 0.2 * x)

@@ -12,6 +12,7 @@ from scipy import linalg
 from ..arguments import Floats, as_confidence, as_sample
 from ..interval import Interval, with_warnings
 from ..means import critical_value
+from .residuals import regression_warnings
 
 MOST_TERMS_FOR_ALL_SUBSETS = 15
 
@@ -27,6 +28,8 @@ class Regression:
     residuals: Floats
     r_squared: float
     warnings: tuple[str, ...] = ()
+    is_exact: bool = False
+    uneven_noise: bool = False
 
     @property
     def degrees_of_freedom(self) -> int:
@@ -46,7 +49,7 @@ class Regression:
 
     @property
     def t_values(self) -> Floats:
-        if self.warnings:
+        if self.is_exact:
             raise ValueError("the fit is exact, so there is no noise to measure t against")
         return self.coefficients / self.std_errors
 
@@ -56,7 +59,8 @@ class Regression:
         estimate, std_error = self.coefficients[i], self.std_errors[i]
         reach = critical_value(confidence, "t", self.degrees_of_freedom + 1) * std_error
         low, high, n = estimate - reach, estimate + reach, len(self.residuals)
-        return Interval(estimate, low, high, confidence, n, "t", self.warnings, std_error)
+        method = "t, HC3" if self.uneven_noise else "t"
+        return Interval(estimate, low, high, confidence, n, method, self.warnings, std_error)
 
     def __repr__(self) -> str:
         lines = coefficient_table(self.names, self.coefficients, self.std_errors)
@@ -67,11 +71,14 @@ class Regression:
         return with_warnings("\n".join(lines), self.warnings)
 
 
-def least_squares(x: Any, y: ArrayLike) -> Regression:
-    """Fit y = b₀ + b₁x₁ + b₂x₂ + ... + noise of constant variance.
+def least_squares(x: Any, y: ArrayLike, *, uneven_noise: bool = False) -> Regression:
+    """Fit y = b₀ + b₁x₁ + b₂x₂ + ... + independent noise.
 
     `x` is one column, a matrix with a row a run, a dict of columns or a DataFrame. Columns with
     no name are called x1, x2, ... The intercept is added for you.
+
+    The usual standard errors need noise of constant variance. With `uneven_noise=True` they are
+    MacKinnon and White's (1985) HC3 errors, which do not. The coefficients are the same.
 
     >>> least_squares([1, 2, 3, 4], [3.1, 4.9, 7.2, 8.8]).coefficients.round(2).tolist()
     [1.15, 1.94]
@@ -89,8 +96,15 @@ def least_squares(x: Any, y: ArrayLike) -> Regression:
     coefficients = solve @ (q.T @ centred)
     coefficients[0] += response.mean()
     residuals = centred - q @ (q.T @ centred)
-    covariance = residuals @ residuals / (n - terms) * (solve @ solve.T)
-    exact = is_rounding_error(residuals, response)
+    weights = solve @ q.T  # coefficients = weights @ y
+    if uneven_noise:
+        covariance = (weights * _left_out_errors(residuals, q) ** 2) @ weights.T
+    else:
+        covariance = residuals @ residuals / (n - terms) * (solve @ solve.T)
+    if exact := is_rounding_error(residuals, response):
+        doubts = ["The fit is exact, so the standard errors show only rounding."]
+    else:
+        doubts = regression_warnings(residuals, q, weights, uneven_noise)
     return Regression(
         ("intercept", *names),
         coefficients,
@@ -98,8 +112,21 @@ def least_squares(x: Any, y: ArrayLike) -> Regression:
         response - residuals,
         residuals,
         1.0 if exact else float(1 - (residuals @ residuals) / (centred @ centred)),
-        ("The fit is exact, so the standard errors show only rounding.",) if exact else (),
+        tuple(doubts),
+        exact,
+        bool(uneven_noise),
     )
+
+
+def _left_out_errors(residuals: Floats, q: Floats) -> Floats:
+    """How far each run is from the fit to the other runs. HC3 takes that as the run's own sd."""
+    leverages = np.sum(q**2, axis=1)
+    if leverages.max() > 1 - 1e-9:
+        raise ValueError(
+            f"run {leverages.argmax()} alone decides a coefficient, so its noise cannot be "
+            "measured; repeat that run, or leave out uneven_noise=True"
+        )
+    return residuals / (1 - leverages)
 
 
 def mallows_cp(x: Any, y: ArrayLike, keep: Iterable[str] | None = None) -> float:
@@ -143,7 +170,7 @@ def best_subsets(x: Any, y: ArrayLike) -> dict[tuple[str, ...], float]:
 def _full_model(x: Any, y: ArrayLike) -> tuple[tuple[str, ...], Floats, Floats, float]:
     """The names, the standardised columns, the centred response and S²."""
     full, response = least_squares(x, y), as_sample(y)
-    if full.warnings:
+    if full.is_exact:
         raise ValueError("the full model fits exactly, so Cp has no noise variance to divide by")
     names, columns = as_columns(x, len(response))
     design, _ = standardise(columns, names)

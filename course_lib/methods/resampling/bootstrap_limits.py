@@ -50,15 +50,17 @@ def bias_correction(estimate: float, replicates: Floats) -> float:
     return float(special.ndtri(np.where(tied, 0.5, replicates < estimate).mean()))
 
 
-def acceleration(left_out: Floats) -> float:
+def acceleration(*left_out: Floats) -> float:
     """BCa's a: how fast the standard error changes with the truth, from jackknife replicates.
+
+    Give an array of them for each independent sample.
 
     >>> acceleration(np.array([1, 2, 3]))
     0.0
     """
-    if np.ptp(left_out) <= tie_tolerance(left_out):
+    if all(np.ptp(own) <= tie_tolerance(own) for own in left_out):
         return 0.0
-    influence = left_out.mean() - left_out
+    influence = np.concatenate([(own.mean() - own) * (1 - 1 / len(own)) for own in left_out])
     influence /= np.abs(influence).max()  # so that cubes are safe in any unit
     return float(np.sum(influence**3) / (6 * np.sum(influence**2) ** 1.5))
 
@@ -72,6 +74,20 @@ def bca_levels(z0: float, a: float, confidence: float = 0.95) -> Floats:
     z = z0 + special.ndtri(tail_levels(confidence))
     # Past a·z = 1 the formula would swing round to the other tail; hold it at the end instead.
     return special.ndtr(z0 + z / np.maximum(1 - a * z, 1e-12))
+
+
+def acceleration_warnings(a: float, method: str) -> list[str]:
+    """Cochran's rule, n ≥ 25 × skewness², for any statistic: a is skewness / (6√n) for a mean.
+
+    The studentised interval allows for skew, so it needs only n ≥ 5 × skewness².
+    """
+    if (6 * a) ** 2 <= (1 / 5 if method == "studentised" else 1 / 25):
+        return []
+    advice = '. For a mean or a ratio, method="studentised" misses less often'
+    return [
+        "The values are skewed: a few of them have a large effect on the statistic. The interval "
+        f"may miss more often than it claims. Make more runs{advice * (method != 'studentised')}."
+    ]
 
 
 def small_sample_warnings(n: int) -> list[str]:

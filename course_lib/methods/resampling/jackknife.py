@@ -77,18 +77,25 @@ def jackknife(data: Any, statistic: Callable[..., Any]) -> Jackknife:
     return Jackknife(bound.estimate, replicates)
 
 
-def leave_one_out(statistic: Statistic) -> Floats:
-    """The statistic without row 0, without row 1, and so on."""
-    replicates = np.empty(statistic.n)
-    places = np.arange(statistic.n - 1)
-    for start, stop in statistic.blocks(statistic.n):
-        left_out = np.arange(start, stop)[:, np.newaxis]
-        replicates[start:stop] = statistic.on_rows(places + (places >= left_out))
+def leave_one_out(statistic: Statistic, sample: int = 0) -> Floats:
+    """The statistic without row 0 of a sample, without row 1, and so on."""
+    n = statistic.sizes[sample]
+    replicates, places = np.empty(n), np.arange(n - 1)
+    for start, stop in statistic.blocks(n):
+        rows = [np.broadcast_to(np.arange(size), (stop - start, size)) for size in statistic.sizes]
+        rows[sample] = places + (places >= np.arange(start, stop)[:, np.newaxis])
+        replicates[start:stop] = statistic.on_rows(*rows)
     return replicates
 
 
-def leave_groups_out(statistic: Statistic, groups: int) -> Floats:
-    """The statistic without each of `groups` groups of rows, for data too long to go row by row."""
+def leave_groups_out(statistic: Statistic, groups: int, sample: int = 0) -> Floats:
+    """The statistic without each of at most `groups` groups of a sample's rows."""
+    if statistic.sizes[sample] <= groups:
+        return leave_one_out(statistic, sample)
     # The groups are shuffled in case the data are sorted, and the same way every time.
-    group_of = np.random.default_rng(0).permutation(statistic.n) % groups
-    return np.array([statistic.on_sample(np.flatnonzero(group_of != g)) for g in range(groups)])
+    group_of = np.random.default_rng(0).permutation(statistic.sizes[sample]) % groups
+    replicates, rows = np.empty(groups), [np.arange(size) for size in statistic.sizes]
+    for group in range(groups):
+        rows[sample] = np.flatnonzero(group_of != group)
+        replicates[group] = statistic.on_sample(*rows)
+    return replicates

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Iterator
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -18,63 +19,73 @@ BLOCK_VALUES = 32_000
 class Statistic:
     """`function` of `data`, ready to be worked out again on any choice of rows.
 
+    Paired columns are one sample, and share their rows. Otherwise each column is a sample, and
+    needs rows of its own. `sizes` has the length of each sample, and `n` is their sum.
+
     >>> mean = Statistic([10, 20, 60], np.mean)
     >>> mean.estimate, mean.on_rows(np.array([[0, 0, 0], [1, 2, 0]]))
     (30.0, array([10., 30.]))
     """
 
-    def __init__(self, data: Any, function: Callable[..., Any]) -> None:
+    def __init__(self, data: Any, function: Callable[..., Any], paired: bool = True) -> None:
         if not callable(function):
             raise TypeError(f"statistic must be a function such as np.mean, not {function!r}")
         self.function: Callable[..., Any] = _median if function is np.median else function
         self.columns = _as_columns(data)
-        self.n = len(self.columns[0])
+        lengths = [len(column) for column in self.columns]
+        if paired and len(set(lengths)) > 1:
+            raise ValueError(
+                f"paired data must be of one length, but the lengths are {lengths}; for "
+                "independent samples, use bootstrap(..., paired=False)"
+            )
+        self.sizes = lengths[:1] if paired else lengths
+        self.n = sum(self.sizes)
         self.vectorised = takes_axis(function)
-        self.estimate = self.on_sample(np.arange(self.n))
+        self.estimate = self.on_sample(*map(np.arange, self.sizes))
         if not math.isfinite(self.estimate):
             raise ValueError(f"the statistic is {self.estimate} on the data; it must be finite")
         if self.vectorised:
             self._check_axis()
 
-    def on_sample(self, rows: NDArray[np.intp]) -> float:
+    def on_sample(self, rows: NDArray[np.intp], *others: NDArray[np.intp]) -> float:
         """The statistic of the one sample that `rows` picks out."""
-        value = self._call(rows)
+        value = self._call(rows, *others)
         if value.size != 1:
             raise ValueError(f"the statistic must return one number, but returned {value.size}")
         return value.item()
 
-    def on_rows(self, block: NDArray[np.intp]) -> Floats:
+    def on_rows(self, block: NDArray[np.intp], *others: NDArray[np.intp]) -> Floats:
         """The statistic of each sample in `block`, which has a line of row numbers for each."""
         if self.vectorised and len(block) > 1:
-            return self._call(block).reshape(-1)
-        return np.array([self.on_sample(rows) for rows in block])
+            return self._call(block, *others).reshape(-1)
+        return np.array([self.on_sample(*rows) for rows in zip(block, *others)])
 
     def blocks(self, samples: int) -> Iterator[tuple[int, int]]:
         """Cut `samples` samples into (start, stop) ranges that each fit the cache."""
         step = max(1, BLOCK_VALUES // self.n)
         return ((start, min(start + step, samples)) for start in range(0, samples, step))
 
-    def _call(self, rows: NDArray[np.intp]) -> Floats:
-        arguments = [column.take(rows) for column in self.columns]
+    def _call(self, *rows: NDArray[np.intp]) -> Floats:
+        arguments = [column.take(own) for column, own in zip(self.columns, cycle(rows))]
         # A resample can divide by zero where the data did not. Callers count and report those.
         with np.errstate(divide="ignore", invalid="ignore"):
             try:
                 value = self.function(*arguments, **({"axis": -1} if self.vectorised else {}))
             except ZeroDivisionError:
-                return np.full(rows.shape[:-1], np.nan)
+                return np.full(rows[0].shape[:-1], np.nan)
         if value is None or isinstance(value, str) or np.iscomplexobj(value):
             raise TypeError(f"the statistic must return a real number, but returned {value!r}")
         return np.asarray(value, dtype=float)
 
     def _check_axis(self) -> None:
         """A statistic that forgets `axis` in one of its sums would mix samples without a sign."""
-        block = np.stack([np.arange(self.n), np.arange(self.n) // 2])
+        blocks = [np.stack([np.arange(n), np.arange(n) // 2]) for n in self.sizes]
         advice = (
             "the statistic takes `axis` but does not treat each row as a sample of its own; "
             "pass `axis` to every sum and mean in it, or remove the argument"
         )
         try:
-            values = self._call(block).reshape(-1)
+            values = self._call(*blocks).reshape(-1)
         except ValueError as error:
             raise ValueError(f"{advice} ({error})") from error
         rounding = 1e-9 * (abs(self.estimate) + max(np.abs(c).max() for c in self.columns))
@@ -104,11 +115,7 @@ def _as_columns(data: Any) -> tuple[Floats, ...]:
         if getattr(data, "ndim", 1) > 1 and sum(size > 1 for size in data.shape) > 1:
             raise ValueError(f"data has shape {data.shape}; pass paired columns as a tuple (x, y)")
         return (as_sample(data).copy(),)
-    columns = tuple(as_sample(part, f"data[{i}]").copy() for i, part in enumerate(data))
-    lengths = [len(column) for column in columns]
-    if len(set(lengths)) > 1:
-        raise ValueError(f"paired data must be of one length, but the lengths are {lengths}")
-    return columns
+    return tuple(as_sample(part, f"data[{i}]").copy() for i, part in enumerate(data))
 
 
 def _median(values: Floats, axis: int) -> Floats:

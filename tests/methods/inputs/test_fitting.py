@@ -115,7 +115,8 @@ def test_parametric_bootstrap_matches_the_exact_law_of_an_exponential_mean():
     interval = fit(TIMES, "exponential").bootstrap("parametric", rng=1).interval("scale", 0.9)
     exact = stats.gamma(47, scale=TIMES.mean() / 47)
     np.testing.assert_allclose(tuple(interval), exact.ppf([0.05, 0.95]), rtol=0.015)
-    assert not interval.warnings
+    (warning,) = interval.warnings  # these times are far from exponential
+    assert "fits these data poorly" in warning
 
 
 def test_nonparametric_bootstrap_matches_scipy():

@@ -62,7 +62,7 @@ def test_aircondit(shared_data):
     assert tuple(result.interval(method="percentile")) == pytest.approx((47, 192), rel=0.02)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["bca", "percentile", "basic"])
 @pytest.mark.parametrize(
     "data, statistic",
     [((SKEWED,), np.mean), ((SKEWED,), np.std), (Shop().days(40, rng=1)[1::-1], ratio)],
@@ -111,7 +111,8 @@ def test_any_callable_gives_the_replicates_of_the_plain_loop(statistic):
 def test_intervals_are_finite_nested_and_follow_the_unit(data, statistic, method):
     result = bootstrap(data, statistic, resamples=200, rng=1)
     narrow, wide = result.interval(0.5, method), result.interval(0.99, method)
-    assert -np.inf < wide.low <= narrow.low <= narrow.high <= wide.high < np.inf
+    assert wide.low <= narrow.low <= narrow.high <= wide.high
+    assert np.isfinite(wide.width) or (method == "studentised" and "infinite" in repr(wide))
     scaled = bootstrap(np.array(data) / 1024, statistic, resamples=200, rng=1)
     assert [1024 * limit for limit in scaled.interval(0.5, method)] == pytest.approx(list(narrow))
 
@@ -158,7 +159,8 @@ def test_bca_levels_stay_in_their_own_tails():
 
 @pytest.mark.parametrize("statistic", [np.mean, np.median, np.std])
 def test_ordinary_data_raise_no_doubt(statistic):
-    assert not bootstrap(SKEWED, statistic, rng=1).interval().warnings
+    ordinary = np.random.default_rng(1).normal(size=300)
+    assert not bootstrap(ordinary, statistic, resamples=999, rng=1).interval().warnings
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -172,6 +174,7 @@ def test_constant_data_give_a_point_and_say_so(method):
     "data, statistic, resamples, doubt",
     [
         (SKEWED, np.max, 999, "replicates equal the estimate"),
+        (SKEWED, np.mean, 999, "skewed: a few of them"),
         (SKEWED, len, 99, "replicates are equal"),
         (SKEWED, np.mean, 50, "more resamples"),
         (SKEWED[:8], np.mean, 999, "only 8 values"),
