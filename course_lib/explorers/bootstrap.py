@@ -66,7 +66,7 @@ def _read_staircase(stairs: Staircase) -> str:
 
 
 edf_against_cdf = Explorer(
-    title="The staircase closes in on the true curve, everywhere at once",
+    title="The empirical distribution function and the true one",
     alt="A staircase follows a smooth dashed curve, inside a band. A bar marks their widest gap.",
     controls=[
         Slider("n", "runs", [5, 10, 20, 40, 80, 160, 320, 640, 1280, 2560], 40),
@@ -122,7 +122,9 @@ def _stage_resamples(left: Axes, right: Axes, statistic: str, n: int) -> None:
     left.set(title="the latest resample", xlabel="value in the data (hours)", ylabel="times drawn")
     edges, shares, _ = _true_errors(statistic, n)
     plots.truth(right, np.repeat(edges, 2)[1:-1], np.repeat(shares, 2), label="real studies")
-    right.set(xlim=(edges[0], edges[-1]), ylim=(0, 1 if statistic == "maximum" else 0.4))
+    right.set(
+        xlim=(edges[0], edges[-1]), ylim=(0, {"maximum": 1, "median": 0.4}.get(statistic, 0.25))
+    )
     right.set(title="errors so far", xlabel=f"error of the {statistic} (hours)", ylabel="share")
 
 
@@ -150,7 +152,7 @@ def _read_resamples(state: Resamples) -> str:
 
 
 one_resample_at_a_time = Explorer(
-    title="The errors of resamples imitate the errors of real studies",
+    title="The errors of resamples, and the errors of real studies",
     alt="Left, how often one resample drew each value. Right, a histogram of the errors of the "
     "resamples grows inside the dashed outline of the true sampling distribution.",
     controls=[

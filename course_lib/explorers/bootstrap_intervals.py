@@ -18,21 +18,21 @@ from ..models.shop import Days, Shop
 
 RESAMPLES = 1999
 OUTPUTS = {"normal": normal(), "exponential": exponential(), "lognormal (skewed)": lognormal()}
-METHODS = ("t", "percentile", "basic", "BCa")
+METHODS = ("t", "percentile", "basic", "BCa", "studentised")
 
 
 @dataclass(frozen=True)
-class FourIntervals:
+class FiveIntervals:
     result: Bootstrap
     intervals: list[Interval]
     truth: float
 
 
-def _four_intervals(rng: Generator, n: int, confidence: float, output: str) -> FourIntervals:
+def _five_intervals(rng: Generator, n: int, confidence: float, output: str) -> FiveIntervals:
     data = OUTPUTS[output].draw(rng, n)
     result = bootstrap(data, np.mean, resamples=RESAMPLES, rng=rng)
     resampled = [result.interval(confidence, method.lower()) for method in METHODS[1:]]
-    return FourIntervals(
+    return FiveIntervals(
         result, [mean_interval(data, confidence), *resampled], OUTPUTS[output].mean or 0
     )
 
@@ -40,43 +40,43 @@ def _four_intervals(rng: Generator, n: int, confidence: float, output: str) -> F
 def _stage_intervals(ax: Axes, output: str) -> None:
     mean, sd = OUTPUTS[output].mean or 0, OUTPUTS[output].sd or 1
     least = -0.1 if OUTPUTS[output].skewness else mean - 1.3 * sd  # the skewed ones are positive
-    ax.set(xlim=(least, mean + 1.3 * sd), ylim=(-4.6, 3.2), xlabel="mean of the output")
-    ax.set_yticks([1.5, -1, -2, -3, -4], labels=["replicates", *METHODS])
+    ax.set(xlim=(least, mean + 1.3 * sd), ylim=(-5.6, 3.2), xlabel="mean of the output")
+    ax.set_yticks([1.5, -1, -2, -3, -4, -5], labels=["replicates", *METHODS])
     ax.plot([], [], "o-", color=plots.BLUE, label="holds the truth")
     ax.plot([], [], "X-", color=plots.RED, markersize=8, label="misses")
 
 
-def _draw_intervals(ax: Axes, four: FourIntervals) -> None:
-    counts, edges = np.histogram(four.result.replicates, 30)
+def _draw_intervals(ax: Axes, five: FiveIntervals) -> None:
+    counts, edges = np.histogram(five.result.replicates, 30)
     heights = np.concatenate([[0], np.repeat(3 * counts / counts.max(), 2), [0]])
     ax.fill(np.repeat(edges, 2), heights, color=plots.GREY, alpha=0.55, linewidth=0)
-    for row, interval in enumerate(four.intervals, 1):
-        colour, marker = (plots.BLUE, "o") if four.truth in interval else (plots.RED, "X")
+    for row, interval in enumerate(five.intervals, 1):
+        colour, marker = (plots.BLUE, "o") if five.truth in interval else (plots.RED, "X")
         ax.plot([*interval], [-row, -row], "|-", color=colour, markersize=10)
         ax.plot(interval.estimate, -row, marker, color=colour, markersize=7)
-    plots.truth(ax, x=four.truth)
+    plots.truth(ax, x=five.truth)
 
 
-def _read_intervals(four: FourIntervals) -> str:
-    arms = ", ".join(
+def _read_intervals(five: FiveIntervals) -> str:
+    reaches = ", ".join(
         f"{name} −{interval.estimate - interval.low:.2f}/+{interval.high - interval.estimate:.2f}"
-        for name, interval in zip(METHODS, four.intervals)
+        for name, interval in zip(METHODS, five.intervals)
     )
     return (
-        f"From the estimate {four.result.estimate:.2f} the arms reach: {arms}. BCa used "
-        f"z₀ = {four.result.bias_correction:.3f} and a = {four.result.acceleration:.3f}."
+        f"Distances below and above the estimate, {five.result.estimate:.2f}: {reaches}. BCa used "
+        f"z₀ = {five.result.bias_correction:.3f} and a = {five.result.acceleration:.3f}."
     )
 
 
 intervals_side_by_side = Explorer(
-    title="Four intervals from one study: skew pulls them apart",
-    alt="A histogram of replicates above four intervals: t, percentile, basic and BCa.",
+    title="Five intervals for the mean, from one study",
+    alt="A histogram of replicates above five intervals: t, percentile, basic, BCa, studentised.",
     controls=[
         Slider("n", "runs", [10, 15, 20, 30, 50, 100, 200, 400], 50),
         Slider("confidence", "confidence level", [0.8, 0.9, 0.95, 0.99], 0.9),
         Menu("output", "output", list(OUTPUTS), "lognormal (skewed)"),
     ],
-    compute=_four_intervals,
+    compute=_five_intervals,
     stage=_stage_intervals,
     draw=_draw_intervals,
     reading=_read_intervals,
@@ -154,7 +154,7 @@ def _read_pairs(pairs: Pairs) -> str:
 
 
 pairs_kept_or_broken = Explorer(
-    title="Resamples imitate real studies when each total keeps its count",
+    title="Resampling days with the pairs kept, and with the pairs broken",
     alt="Left, daily totals against counts, as they came and shuffled. Right, the errors with "
     "pairs kept follow the true curve, and those with pairs broken spread more widely.",
     controls=[
