@@ -1,184 +1,238 @@
-"""Measure every interval in the library, and write docs/methods.md.
+"""Measure the library's intervals, and write docs/methods.md.
 
-The studies are in method_studies.py and method_fits.py, and the prose is in method_guide.md. The
-target is that on an easy model, the first method listed is never a clear failure. With `--scale`,
-the page is printed and the file is left alone.
+Each file in method_studies/ is a section, and the prose is in method_guide.md. Name some sections
+to measure only those; the rest are kept as the page has them. The exit code is 1 if any row of the
+page misses its target. With `--scale`, the page is printed and the file is left alone.
 """
 
 import argparse
 import math
+import pkgutil
+import re
 import sys
 import time
 import zlib
 from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from pathlib import Path
 from string import Template
 from typing import NamedTuple
 
 import numpy as np
 import scipy
-from scipy import stats
 
 import course_lib as cl
-from benchmarks import method_fits, method_studies
-from course_lib.methods import proportions
-from course_lib.methods.coverage import Coverage
-from course_lib.methods.inputs.likelihood import FitError
+from benchmarks import method_studies
+from benchmarks.method_studies import Method, Study
 
 HERE = Path(__file__).parent
+PAGE = HERE.parent / "docs" / "methods.md"
 SEED = 2026
 FAILURE = 0.93  # a row whose whole error bar lies below this is a clear failure
-SECTIONS = [
-    method_studies.means(),
-    method_studies.stopping(),
-    method_studies.bootstraps(),
-    method_studies.distribution_bands(),
-    method_studies.long_runs(),
-    method_fits.fits(),
-    method_studies.differences(),
-    method_fits.regressions(),
-    method_fits.metamodels(),
-    method_studies.analyses(),
-]
-STUDIES = [study for section in SECTIONS for study in section.studies]
-PROPORTIONS = [(0.5, 100), (0.1, 30), (0.01, 100), (0.0017, 100)]
+MOST_SILENT, MOST_WARNED = 0.07, 0.10
+MET, EXCUSED, MISSED = "met", "exception", "**missed**"
+COLUMNS = (
+    *("Model", "Method", "Studies", "Coverage", "Error bar", "Mean width"),
+    *("Warned", "Silent misses", "Misses among unwarned", "Target"),
+)
+
+
+def find_sections():
+    """Every section, by the name of its file, in the order of the lessons."""
+    names = [module.name for module in pkgutil.iter_modules(method_studies.__path__)]
+    found = {name: import_module(f"{method_studies.__name__}.{name}").section() for name in names}
+    return dict(sorted(found.items(), key=lambda item: item[1].lesson))
+
+
+SECTIONS = find_sections()
 
 
 class Row(NamedTuple):
     """One method on one model, over the repeats in which it gave an answer."""
 
-    label: str
-    coverage: Coverage
+    study: Study
+    method: Method
+    hits: np.ndarray
     widths: np.ndarray
+    warned: np.ndarray
+    chances: np.ndarray
     refused: int
+
+    def share(self, which):
+        return self.chances[which].sum() / self.chances.sum()
+
+    def error_bar(self, which):
+        if self.study.chances:
+            return self.share(which), self.share(which)
+        return tuple(cl.proportion_interval(int(which.sum()), len(which)))
+
+    @property
+    def silent(self):
+        return ~self.hits & ~self.warned
 
     @property
     def fails(self):
-        return self.coverage.interval().high < FAILURE
+        return self.error_bar(self.hits)[1] < FAILURE
+
+    @property
+    def verdict(self):
+        if not self.method.default:
+            return ""
+        is_easy = self.study.easy and not self.method.misused
+        if is_easy and (self.fails or self.error_bar(self.warned)[0] > MOST_WARNED):
+            return MISSED
+        if self.error_bar(self.silent)[0] > MOST_SILENT:
+            return EXCUSED if self.study.exception else MISSED
+        return MET
 
 
 def outcome(answer, truth):
-    """The limits measured from the truth, the width, and whether there was a warning.
+    """Whether it holds the truth, its width, and whether it has a warning.
 
-    Several intervals count as one, which holds 0 only if each of them holds its own truth.
+    Several intervals count as one, which is right only if each of them holds its own truth.
     """
     intervals = [answer] if isinstance(answer, cl.Interval) else list(answer)
     lows, highs = np.array([tuple(interval) for interval in intervals]).T
     width = np.mean([each.width if each.high < math.inf else math.inf for each in intervals])
     warned = any(interval.warnings for interval in intervals)
-    return np.max(lows - truth), np.min(highs - truth), width, warned
+    return np.all((lows <= truth) & (truth <= highs)), width, warned
 
 
 def measure(study, repeats):
     """Try all of a study's methods on the same data."""
     # Seeded by its name, a study keeps its figures when others are added or moved.
     rng = cl.stream(SEED, zlib.crc32(study.model.encode()))
-    outcomes = {method.label: [] for method in study.methods}
-    for _ in range(repeats):
-        data = study.draw(rng)
-        for label, make, own_truth in study.methods:
-            try:
-                answer = make(data, rng)
-            except FitError:
+    cases = ((study.draw(rng), 1) for _ in range(repeats))
+    outcomes, refusals = [[] for _ in study.methods], [0] * len(study.methods)
+    for done, (data, chance) in enumerate(study.chances.items() if study.chances else cases):
+        for i, method in enumerate(study.methods):
+            if method.repeats and done >= method.repeats:
                 continue
-            outcomes[label].append(outcome(answer, study.truth if own_truth is None else own_truth))
+            truth = study.truth if method.truth is None else method.truth
+            try:
+                outcomes[i].append((*outcome(method.make(data, rng), truth), chance))
+            except cl.FitError:
+                refusals[i] += 1
     rows = []
-    for label, found in outcomes.items():
-        lows, highs, widths, warned = np.array(found).T
-        rows.append(Row(label, Coverage(0, lows, highs, warned > 0), widths, repeats - len(found)))
+    for method, found, refused in zip(study.methods, outcomes, refusals):
+        hits, widths, warned, chances = np.array(found, dtype=float).T
+        rows.append(Row(study, method, hits > 0, widths, warned > 0, chances, refused))
     return rows
-
-
-def timed(index, scale):
-    study, start = STUDIES[index], time.process_time()
-    return measure(study, math.ceil(scale * study.repeats)), time.process_time() - start
 
 
 def line(*cells):
     return f"| {' | '.join(cells)} |"
 
 
-def heading(*first):
-    names = ("Model", "Method", *first, "Mean width", "Warned", "Silent misses")
-    return [line(*names), "|---|---|" + "--:|" * (len(names) - 2)]
-
-
 def cells(row):
-    result, bounded = row.coverage, np.isfinite(row.widths)
-    low, high = result.interval()
-    width = f"{row.widths[bounded].mean():#.3g}".rstrip(".") if bounded.any() else "none"
+    bounded, unwarned, is_exact = np.isfinite(row.widths), ~row.warned, bool(row.study.chances)
+    width = among = "none"
+    if bounded.any():
+        width = f"{np.average(row.widths[bounded], weights=row.chances[bounded]):#.3g}".rstrip(".")
+    if row.share(unwarned) > (1e-3 if is_exact else 0):
+        among = f"{row.share(row.silent) / row.share(unwarned):.1%}"
+        among += f" ({unwarned.sum()})" if unwarned.sum() < 100 and not is_exact else ""
+    studies = f"{len(row.hits):,}" + (f" (+{row.refused:,} refused)" if row.refused else "")
+    rate, (low, high) = f"{row.share(row.hits):.1%}", row.error_bar(row.hits)
     return (
-        row.label,
-        f"{result.repeats:,}" + (f" (+{row.refused:,} refused)" if row.refused else ""),
-        f"**{result.rate:.1%}**" if row.fails else f"{result.rate:.1%}",
-        f"{100 * low:.1f}–{100 * high:.1f}",
-        width + ("" if bounded.all() else f" ({np.mean(~bounded):.1%} unbounded)"),
-        f"{result.warning_rate:.1%}",
-        f"{result.silent_misses:.1%}",
+        row.method.label,
+        "all" if is_exact else studies,
+        f"**{rate}**" if row.fails else rate,
+        "" if is_exact else f"{100 * low:.1f}–{100 * high:.1f}",
+        width + ("" if bounded.all() else f" ({row.share(~bounded):.1%} unbounded)"),
+        f"{row.share(row.warned):.1%}",
+        f"{row.share(row.silent):.1%}",
+        among,
+        row.verdict,
     )
 
 
-def table(section, rows_of):
-    lines = [f"### {section.title}", "", section.note, ""]
-    lines += heading("Studies", "Coverage", "Error bar")
-    for study in section.studies:
-        model = f"*{'Easy' if study.easy else 'Hard'}:* {study.model}"
-        lines += [line("" if i else model, *cells(r)) for i, r in enumerate(rows_of[study.model])]
-    return "\n".join(lines)
+def study_lines(study, repeats):
+    model = f"*{'Easy' if study.easy else 'Hard'}:* {study.model}"
+    return [line("" if i else model, *cells(row)) for i, row in enumerate(measure(study, repeats))]
 
 
-def exact_proportion(p, trials, method):
-    """Coverage, mean width, warnings and silent misses, summed over every possible count."""
-    counts = range(trials + 1)
-    intervals = [cl.proportion_interval(k, trials, method=method) for k in counts]
-    facts = [(p in i, i.width, bool(i.warnings), p not in i and not i.warnings) for i in intervals]
-    return stats.binom.pmf(counts, trials, p) @ np.array(facts)
+def timed_lines(name, index, scale):
+    study, start = SECTIONS[name].studies[index], time.process_time()
+    return study_lines(study, math.ceil(scale * study.repeats)), time.process_time() - start
 
 
-def proportion_table():
-    lines = heading("Coverage")
-    for p, trials in PROPORTIONS:
-        for i, method in enumerate(proportions.METHODS):
-            rate, width, warned, silent = exact_proportion(p, trials, method)
-            shown = f"**{rate:.1%}**" if rate < FAILURE else f"{rate:.1%}"
-            model = "" if i else f"p = {p}, {trials} trials"
-            lines.append(
-                line(model, method, shown, f"{width:#.3g}", f"{warned:.1%}", f"{silent:.1%}")
-            )
-    return "\n".join(lines)
+def saved_lines(text):
+    """The rows of each section's table in a page that was written before."""
+    found = re.findall(
+        r"^<!-- section: (\w+) -->$.*?^\|---.*?\n((?:\|[^\n]*\n)+)", text, re.M | re.S
+    )
+    return {name: rows.splitlines() for name, rows in found if name in SECTIONS}
 
 
-def page(results):
-    """The whole page, from the rows of each of STUDIES."""
-    rows_of = {study.model: rows for study, rows in zip(STUDIES, results)}
-    rows = [row for own in results for row in own]
-    failures = [row.coverage for row in rows if row.fails]
+def exceptions():
+    models = {}
+    for section in SECTIONS.values():
+        for study in section.studies:
+            if study.exception:
+                models.setdefault((section.title, study.exception), []).append(study.model)
+    return [f"- **{title}: {'; '.join(own)}.** {why}" for (title, why), own in models.items()]
+
+
+def page(lines):
+    """The whole page, from the rows of each section's table."""
+    tables = []
+    for name, section in SECTIONS.items():
+        heading = [line(*COLUMNS), "|---|---|" + "--:|" * (len(COLUMNS) - 3) + "---|"]
+        start = [f"<!-- section: {name} -->", "", f"### {section.title}", "", section.note, ""]
+        tables.append("\n".join([*start, *heading, *lines[name]]))
+    rows = [row for name in SECTIONS for row in lines[name]]
+    met, excused, missed = (len(marked(rows, verdict)) for verdict in (MET, EXCUSED, MISSED))
     return Template((HERE / "method_guide.md").read_text(encoding="utf-8")).substitute(
         seed=SEED,
         versions=f"NumPy {np.__version__} and SciPy {scipy.__version__}",
         failure=f"{FAILURE:.0%}",
+        most_silent=f"{MOST_SILENT:.0%}",
+        most_warned=f"{MOST_WARNED:.0%}",
         rows=len(rows),
-        failures=len(failures),
-        unwarned=sum(each.silent_misses > (1 - each.rate) / 2 for each in failures),
-        tables="\n\n".join(table(section, rows_of) for section in SECTIONS),
-        proportions=proportion_table(),
+        failures=sum("%**" in row for row in rows),
+        defaults=met + excused + missed,
+        met=met,
+        excused=excused,
+        exceptions="\n".join(exceptions()),
+        tables="\n\n".join(tables),
     )
 
 
-def main():
+def marked(rows, verdict):
+    return [row for row in rows if row.endswith(f"| {verdict} |")]
+
+
+def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default, all")
     parser.add_argument("--scale", type=float, default=1, help="multiplies the number of studies")
-    scale = parser.parse_args().scale
-    with ProcessPoolExecutor() as pool:
-        results, seconds = zip(*pool.map(timed, range(len(STUDIES)), [scale] * len(STUDIES)))
-    text = page(results)
-    if scale == 1:
-        (HERE.parent / "docs" / "methods.md").write_text(text, encoding="utf-8", newline="\n")
+    parser.add_argument("--workers", type=int, help="processes to use; default, one a core")
+    options = parser.parse_args(arguments)
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"there is no section {unknown.pop()!r}; there are {', '.join(SECTIONS)}")
+    lines = saved_lines(PAGE.read_text(encoding="utf-8")) if options.sections else {}
+    wanted = [name for name in SECTIONS if name in options.sections or name not in lines]
+    with ProcessPoolExecutor(options.workers) as pool:
+        jobs = {
+            name: [
+                pool.submit(timed_lines, name, index, options.scale)
+                for index in range(len(SECTIONS[name].studies))
+            ]
+            for name in wanted
+        }
+        for name, own in jobs.items():
+            rows, seconds = zip(*(job.result() for job in own))
+            lines[name] = [row for study in rows for row in study]
+            print(f"{name} took {sum(seconds):.0f} s of CPU.", flush=True)
+    if options.scale == 1:
+        PAGE.write_text(page(lines), encoding="utf-8", newline="\n")
     else:
-        print(text)
-    missed = [study.model for study, rows in zip(STUDIES, results) if study.easy and rows[0].fails]
-    print(f"{len(STUDIES)} models took {sum(seconds):.0f} s of CPU.")
-    print(f"Missed the target: {'; '.join(missed)}." if missed else "The target is met.")
+        print(page(lines))
+    missed = [f"{name} {row}" for name in SECTIONS for row in marked(lines[name], MISSED)]
+    print(
+        "\n".join(["These rows miss their target:", *missed]) if missed else "Every target is met."
+    )
     return 1 if missed else 0
 
 

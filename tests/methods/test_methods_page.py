@@ -5,6 +5,7 @@ import inspect
 import pkgutil
 import re
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ import pytest
 import course_lib as cl
 from benchmarks import methods as benchmark
 from benchmarks.method_studies import Method, Study
+from benchmarks.methods import MET, MISSED
 from course_lib import analysis, methods
 from course_lib.methods.inputs.likelihood import FitError
 from course_lib.methods.proportions import proportion_coverage
@@ -45,7 +47,7 @@ def interval_makers():
 
 @pytest.fixture(scope="module")
 def tiny():
-    """The page from one or two studies a row, and what the benchmark's own code called for it."""
+    """The rows from one or two studies each, and what the benchmark's own code called for them."""
     calls, callers = set(), ("benchmarks", "course_lib.compatibility")
 
     def watch(frame, event, _):
@@ -55,10 +57,13 @@ def tiny():
 
     sys.setprofile(watch)
     try:
-        page = benchmark.page([benchmark.measure(study, 2) for study in benchmark.STUDIES])
+        lines = {
+            name: [row for study in section.studies for row in benchmark.study_lines(study, 2)]
+            for name, section in benchmark.SECTIONS.items()
+        }
     finally:
         sys.setprofile(None)
-    return page, calls
+    return lines, calls
 
 
 def test_every_function_that_returns_an_interval_has_a_row(tiny):
@@ -82,19 +87,58 @@ def test_every_variant_has_a_row(tiny):
 
 
 def test_the_saved_page_has_the_same_prose_and_rows(tiny):
-    def without_results(page):
-        lines = [line for line in page.splitlines() if not re.search("NumPy|simulated rows", line)]
-        return [line.split("|")[:3] if line.endswith("% |") else line for line in lines]
+    def without_versions(page):
+        return re.sub(r"NumPy \S+ and SciPy \S+", "", page)
 
-    saved = (DOCS / "methods.md").read_text(encoding="utf-8")
-    assert without_results(saved) == without_results(tiny[0]), "run python -m benchmarks.methods"
+    def names(lines):
+        return {name: [row.split("|")[:3] for row in rows] for name, rows in lines.items()}
+
+    saved = benchmark.PAGE.read_text(encoding="utf-8")
+    lines, advice = benchmark.saved_lines(saved), "run python -m benchmarks.methods SECTION"
+    assert names(lines) == names(tiny[0]), advice
+    assert without_versions(benchmark.page(lines)) == without_versions(saved), advice
     assert all((DOCS / link).exists() for link in re.findall(r"\]\((.+?)\)", saved))
 
 
+def test_one_section_is_measured_again_and_the_rest_are_kept(tmp_path, monkeypatch):
+    lines = benchmark.saved_lines(benchmark.PAGE.read_text(encoding="utf-8"))
+    lines = {name: [row.replace(MISSED, MET) for row in rows] for name, rows in lines.items()}
+    monkeypatch.setattr(benchmark, "PAGE", tmp_path / "methods.md")
+    monkeypatch.setattr(benchmark, "ProcessPoolExecutor", ThreadPoolExecutor)
+    for verdict, code in [(MET, 0), (MISSED, 1)]:
+        kept = {**lines, "means": [f"| kept | {verdict} |"]}
+        benchmark.PAGE.write_text(benchmark.page({**kept, "proportions": ["| old |"]}), "utf-8")
+        assert benchmark.main(["proportions"]) == code
+        assert benchmark.saved_lines(benchmark.PAGE.read_text(encoding="utf-8")) == kept
+
+
 def test_each_model_has_a_name_and_so_a_seed_of_its_own():
-    assert len({study.model for study in benchmark.STUDIES}) == len(benchmark.STUDIES)
-    first, second = (benchmark.measure(benchmark.STUDIES[0], 5)[0] for _ in range(2))
+    studies = [study for section in benchmark.SECTIONS.values() for study in section.studies]
+    assert len({study.model for study in studies}) == len(studies)
+    assert all(any(method.default for method in study.methods) for study in studies)
+    study = benchmark.SECTIONS["means"].studies[0]
+    first, second = (benchmark.measure(study, 5)[0] for _ in range(2))
     np.testing.assert_array_equal(first.widths, second.widths)
+
+
+@pytest.mark.parametrize(
+    ("easy", "silent", "warned", "exception", "verdict"),
+    [
+        (False, 80, 900, "", MET),
+        (False, 90, 0, "", MISSED),
+        (False, 90, 0, "no sign", benchmark.EXCUSED),
+        (True, 50, 100, "", MET),
+        (True, 50, 130, "", MISSED),
+    ],
+)
+def test_a_target_is_missed_only_beyond_the_error_bar(easy, silent, warned, exception, verdict):
+    def make(i, _):
+        doubts = ("doubt",) * (i >= 1000 - warned)
+        return cl.Interval(1, i < silent, 2, 0.95, 1, "given", doubts)
+
+    numbers, methods = iter(range(1000)), [Method("default", make, default=True), Method("", make)]
+    study = Study(easy, "given", lambda _: next(numbers), 0, methods, 1000, exception)
+    assert [row.verdict for row in benchmark.measure(study, 1000)] == [verdict, ""]
 
 
 def test_sets_of_intervals_refusals_and_unbounded_limits_are_counted():
@@ -116,12 +160,13 @@ def test_sets_of_intervals_refusals_and_unbounded_limits_are_counted():
     )
     study = Study(True, "given", lambda _: next(answers), [1, 10], [Method("both", make)], 4)
     (row,) = benchmark.measure(study, 4)
-    _, studies, rate, _, width, warned, silent = benchmark.cells(row)
+    _, studies, rate, _, width, warned, silent, among, _ = benchmark.cells(row)
     assert (studies, width) == ("3 (+1 refused)", "3.00 (33.3% unbounded)")
-    assert (rate, warned, silent) == ("**33.3%**", "33.3%", "33.3%")
+    assert (rate, warned, silent, among) == ("**33.3%**", "33.3%", "33.3%", "50.0% (2)")
 
 
 @pytest.mark.parametrize("method", ["wilson", "wald", "exact"])
 def test_exact_rows_agree_with_the_binomial_tails(method):
-    rate = benchmark.exact_proportion(0.1, 30, method)[0]
-    assert rate == pytest.approx(proportion_coverage(0.1, 30, method=method))
+    rows = benchmark.measure(benchmark.SECTIONS["proportions"].studies[1], 0)
+    (row,) = [row for row in rows if row.method.label == method]
+    assert row.share(row.hits) == pytest.approx(proportion_coverage(0.1, 30, method=method))

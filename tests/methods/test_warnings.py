@@ -62,6 +62,7 @@ BROKEN = {
     "gamma family fits": lambda rng: cl.fit(rng.lognormal(0, 1.5, 200), "gamma").bootstrap(
         resamples=9
     ),
+    "only 8 values": lambda rng: cl.fit(rng.normal(size=8), "normal").interval("mean"),
     "Use a bootstrap": lambda rng: wait(0.15, rng),
 }
 

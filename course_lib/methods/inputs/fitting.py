@@ -105,6 +105,7 @@ class FamilyFit(Fit):
 
     family: Family
     data: Floats
+    _fewest = 20
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -214,6 +215,7 @@ class LikelihoodFit(Fit):
     model: Callable[..., Any]
     columns: tuple[Floats, ...]
     simulate: Callable[[Floats, np.random.Generator], Any] | None
+    _fewest = 20
 
     def bootstrap(
         self, kind: str = "nonparametric", *, resamples: int = 999, rng: Seed = None

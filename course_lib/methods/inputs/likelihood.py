@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,6 +81,7 @@ class Fit:
     log_likelihood: float
     names: tuple[str, ...]
     n: int
+    _fewest: ClassVar[int] = 0  # values that the delta method needs; it depends on the model
 
     @property
     def std_errors(self) -> Floats:
@@ -140,13 +141,16 @@ class Fit:
                 doubts.append(NOT_FINITE)
             elif error > 0:
                 # The two ends of the interval stand for the parameters plus and minus this step.
-                doubts += self._doubts(function, i, z * slope / error @ columns, z * error)
+                step = z * slope / error @ columns
+                doubts += self._doubts(function, i, step, estimate, z * error)
             intervals.append(
                 Interval(estimate, low, high, confidence, self.n, "delta method", (*doubts,), error)
             )
         return Band(tuple(intervals))
 
-    def _doubts(self, function: Quantity, i: int, step: Floats, half_width: float) -> list[str]:
+    def _doubts(
+        self, function: Quantity, i: int, step: Floats, middle: float, half_width: float
+    ) -> list[str]:
         """Reasons to doubt that value i of the function is a straight line along `step`."""
 
         def bend(ahead: Floats, behind: Floats) -> float:
@@ -154,8 +158,11 @@ class Fit:
                 ends = [float(self.values(function, p)[i]) for p in (ahead, behind)]
             except (ValueError, ArithmeticError):  # a function may refuse, say, a negative scale
                 return np.nan
-            middle = float(self.values(function, self.parameters)[i])
-            return np.inf if np.isinf(ends).any() else abs(sum(ends) / 2 - middle) / half_width
+            return (
+                np.inf
+                if np.isinf(ends).any()
+                else abs(sum(ends) / 2 - float(middle)) / float(half_width)
+            )
 
         plain = bend(self.parameters + step, self.parameters - step)
         if plain == np.inf:
@@ -166,7 +173,7 @@ class Fit:
             logs = self.parameters * factor, self.parameters / factor
         if plain > MOST_BEND and not bend(*logs) <= MOST_BEND:
             return [BENT]
-        return [FEW_VALUES.format(n=self.n)] if 0 < self.n < 20 else []
+        return [FEW_VALUES.format(n=self.n)] if self.n < self._fewest else []
 
     def __repr__(self) -> str:
         width = max(map(len, self.names))
