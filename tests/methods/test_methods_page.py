@@ -53,7 +53,8 @@ def tiny():
     def watch(frame, event, _):
         if event == "call" and frame.f_back.f_globals["__name__"].startswith(callers):
             chosen = [frame.f_locals.get(name) for name in ("method", "rule", "kind")]
-            calls.update((frame.f_code.co_qualname, c) for c in [None, *chosen])
+            names = [c for c in chosen if isinstance(c, str)]
+            calls.update((frame.f_code.co_qualname, c) for c in [None, *names])
 
     sys.setprofile(watch)
     try:
