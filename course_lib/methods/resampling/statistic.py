@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -30,8 +31,12 @@ class Statistic:
     def __init__(self, data: Any, function: Callable[..., Any], paired: bool = True) -> None:
         if not callable(function):
             raise TypeError(f"statistic must be a function such as np.mean, not {function!r}")
-        self.function: Callable[..., Any] = _median if function is np.median else function
+        self.function: Callable[..., Any] = function
         self.columns = _as_columns(data)
+        self._arguments: tuple[NDArray[Any], ...] = self.columns
+        if function is np.median and len(self.columns) == 1:
+            levels, ranks = np.unique(self.columns[0], return_inverse=True)
+            self.function, self._arguments = partial(_median, levels), (ranks.astype(np.int32),)
         lengths = [len(column) for column in self.columns]
         if paired and len(set(lengths)) > 1:
             raise ValueError(
@@ -66,7 +71,7 @@ class Statistic:
         return ((start, min(start + step, samples)) for start in range(0, samples, step))
 
     def _call(self, *rows: NDArray[np.intp]) -> Floats:
-        arguments = [column.take(own) for column, own in zip(self.columns, cycle(rows))]
+        arguments = [column.take(own) for column, own in zip(self._arguments, cycle(rows))]
         # A resample can divide by zero where the data did not. Callers count and report those.
         with np.errstate(divide="ignore", invalid="ignore"):
             try:
@@ -118,10 +123,10 @@ def _as_columns(data: Any) -> tuple[Floats, ...]:
     return tuple(as_sample(part, f"data[{i}]").copy() for i, part in enumerate(data))
 
 
-def _median(values: Floats, axis: int) -> Floats:
-    """np.median for finite values. NumPy sorts a block several times faster than it selects."""
-    ordered, n = np.sort(values, axis), values.shape[axis]
-    return (ordered.take((n - 1) // 2, axis) + ordered.take(n // 2, axis)) / 2
+def _median(levels: Floats, ranks: NDArray[np.int32], axis: int) -> Floats:
+    """np.median of `levels[ranks]`. NumPy sorts short integers faster than it selects floats."""
+    ordered, n = np.sort(ranks, axis), ranks.shape[axis]
+    return (levels[ordered.take((n - 1) // 2, axis)] + levels[ordered.take(n // 2, axis)]) / 2
 
 
 def takes_axis(function: Callable[..., Any]) -> bool:
