@@ -11,8 +11,9 @@ import uuid
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import closing
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing, suppress
+from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
 
@@ -20,6 +21,7 @@ import numpy as np
 
 from ..arguments import Floats, Seed, as_count
 from .progress_bar import with_progress
+from .stray_generators import CopyWatch, Draw, SeedWatch, carried_on, state, watching
 
 Model: TypeAlias = Callable[[np.random.Generator], Any]
 Output: TypeAlias = float | tuple[float, ...]
@@ -50,6 +52,9 @@ def replicate(
     executor may share out the work. A run that fails raises `RunError`. If you interrupt, you get
     the runs made so far, with a warning. Long work shows a progress bar, unless `progress` is false
     or the environment variable SIMCOURSE_PROGRESS is 0.
+
+    Draw only from `rng`. If the runs repeat each other, because the model sets a seed inside itself
+    or draws from a global generator that the workers have copied, you get a `ValueError`.
 
     >>> replicate(lambda rng: rng.exponential(), 100, rng=1).shape
     (100,)
@@ -125,7 +130,7 @@ def outputs(
             "pass the function itself, without calling it"
         )
     if executor is None:
-        return (_run(simulate, seed, index) for index in range(runs))
+        return _in_turn(simulate, seed, runs)
     if not isinstance(executor, Executor):
         raise TypeError(
             f"executor must be a concurrent.futures executor, not {executor!r}; "
@@ -134,9 +139,23 @@ def outputs(
     return _shared_out(simulate, seed, runs, executor)
 
 
-def _run(simulate: Model, seed: int, index: int) -> Output:
+def _in_turn(simulate: Model, seed: int, runs: int) -> Generator[Output, None, None]:
+    watch = None
+    for index in range(runs):
+        rng = stream(seed, index)
+        run = partial(_run, simulate, seed, index, rng)
+        yield watch.run(run, rng) if watch and index <= 2 else run()
+        if index == 0 and _is_unused(rng, seed, index):
+            watch = SeedWatch(simulate)
+
+
+def _is_unused(rng: np.random.Generator, seed: int, index: int) -> bool:
+    return state(rng) == state(stream(seed, index))
+
+
+def _run(simulate: Model, seed: int, index: int, rng: np.random.Generator) -> Output:
     try:
-        value = simulate(stream(seed, index))
+        value = simulate(rng)
     except Exception as error:
         raise RunError(f"raised {type(error).__name__}: {error}", simulate, seed, index) from error
     try:
@@ -168,26 +187,48 @@ class _Chunk(NamedTuple):
     values: list[Output]
     error: RunError | None
     seconds: float
+    ignored_rng: bool
+    stray_draws: list[Draw]
 
 
-def _run_chunk(model: Model | bytes, seed: int, start: int, stop: int, label: str) -> _Chunk:
+def _run_chunk(simulate: Model, seed: int, indices: range) -> _Chunk:
     """A failure is returned, not raised: it counts only if the caller reads that far."""
-    if isinstance(model, bytes):
-        import cloudpickle
+    values, failure = [], None
+    with watching(simulate) as draws:
+        began = time.perf_counter()
+        try:
+            for index in indices:
+                values.append(_run(simulate, seed, index, rng := stream(seed, index)))
+        except RunError as error:
+            failure = error
+        seconds = time.perf_counter() - began
+    return _Chunk(values, failure, seconds, _is_unused(rng, seed, index), draws)
 
-        simulate = cloudpickle.loads(model)
-    else:
-        simulate = model
-    values, failure, began = [], None, time.perf_counter()
+
+def _never_seeded(simulate: Model, seed: int, indices: range) -> list[str]:
+    return carried_on(simulate, partial(_run_chunk, simulate, seed, indices))
+
+
+def _seed_inside(simulate: Model, seed: int) -> ValueError | None:
+    """The error that `SeedWatch` gives when the first runs are made in turn."""
     try:
-        for index in range(start, stop):
-            values.append(_run(simulate, seed, index))
-    except RunError as error:
-        failure = error
-        if isinstance(model, bytes) and error.__cause__:
-            # A traceback cannot travel between processes, but its text can.
-            error.add_note("\n" + "".join(traceback.format_exception(error.__cause__)))
-    return _Chunk(values, failure, time.perf_counter() - began)
+        with suppress(RunError):
+            list(_in_turn(simulate, seed, 3))
+    except ValueError as error:
+        return error
+    return None
+
+
+def _on_worker(task: Callable, model: Model | bytes, label: str, *arguments: Any) -> Any:
+    if not isinstance(model, bytes):
+        return task(model, *arguments)
+    import cloudpickle
+
+    result = task(cloudpickle.loads(model), *arguments)
+    if isinstance(result, _Chunk) and result.error and result.error.__cause__:
+        # A traceback cannot travel between processes, but its text can.
+        result.error.add_note("\n" + "".join(traceback.format_exception(result.error.__cause__)))
+    return result
 
 
 def _portable(simulate: Model) -> bytes:
@@ -211,14 +252,30 @@ def _shared_out(
     label = uuid.uuid4().hex
     pending: deque[Future[_Chunk]] = deque()
     sent, done, size = 0, 0, 1
+    copies, first_two = CopyWatch(), []
+
+    def submit(task: Callable, *arguments: Any) -> Future:
+        return executor.submit(_on_worker, task, model, label, seed, *arguments)
+
+    def alone(task: Callable, *arguments: Any) -> Any:
+        """Look into a suspicion, once no other run can touch a shared generator."""
+        wait(pending)
+        return submit(task, *arguments).result()
+
     try:
         while done < runs:
             # Working only so far ahead bounds the waste if the caller stops early.
             while sent < min(runs, done + max(64, done)) and len(pending) < 1024:
                 stop = min(sent + size, runs)
-                pending.append(executor.submit(_run_chunk, model, seed, sent, stop, label))
+                pending.append(submit(_run_chunk, range(sent, stop)))
                 sent = stop
             chunk = pending.popleft().result()
+            indices = range(done, done + max(1, len(chunk.values)))
+            copies.check(chunk.stray_draws, partial(alone, _never_seeded, indices))
+            if len(first_two) < 2:
+                first_two.append(chunk)
+                if _may_hold_a_seed(first_two) and (error := alone(_seed_inside)):
+                    raise error
             yield from chunk.values
             if chunk.error:
                 raise chunk.error
@@ -228,3 +285,10 @@ def _shared_out(
     finally:
         for future in pending:
             future.cancel()
+
+
+def _may_hold_a_seed(chunks: list[_Chunk]) -> bool:
+    """Seeded runs are equal, unless threads draw from one generator at the same time."""
+    if len(chunks) < 2 or not all(chunk.ignored_rng for chunk in chunks):
+        return False
+    return chunks[0].values == chunks[1].values or any(chunk.stray_draws for chunk in chunks)

@@ -1,13 +1,18 @@
 """One seed gives the same answer serially, on threads, on processes and on a Dask cluster."""
 
 import multiprocessing
+import os
+import random
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import nbformat
+import numpy as np
 import pytest
 import simpy
 from nbclient import NotebookClient
+from scipy import stats
 
 import course_lib as cl
 
@@ -104,6 +109,151 @@ def test_a_simpy_model_runs_until_it_is_precise(executor):
     result = cl.run_until(time_to_clear, std_error=0.07, rng=1, executor=executor)
     assert result == cl.run_until(time_to_clear, std_error=0.07, rng=1)
     assert result.estimate == pytest.approx(2, abs=5 * 0.07)
+
+
+def with_a_global_generator():
+    """Models that are right only while their runs share one generator, by what the error names."""
+    generator, legacy, python = np.random.default_rng(1), np.random.RandomState(1), random.Random(1)
+    service, draw, seeds = stats.expon(), np.random.rand, np.random.SeedSequence(1)
+
+    class Desk:
+        def __init__(self):
+            self.rng = np.random.default_rng()
+
+        def day(self, rng):
+            return self.rng.random()
+
+    def partly(rng):
+        """Every output differs, and so does the number of draws, but the services repeat."""
+        return generator.exponential(size=rng.integers(1, 10_000)).mean()
+
+    return {
+        "Generator": (lambda rng: generator.exponential(), "`generator`"),
+        "RandomState": (lambda rng: legacy.exponential(), "`legacy`"),
+        "Random": (lambda rng: python.expovariate(1), "`python`"),
+        "frozen SciPy": (lambda rng: service.rvs(), "`service`"),
+        "from numpy.random import": (lambda rng: draw(), "`draw`"),
+        "spawned": (lambda rng: np.random.default_rng(seeds.spawn(1)[0]).random(), "`seeds`"),
+        "attribute": (Desk().day, "a generator"),
+        "beside rng": (partly, "`generator`"),
+        "0 or 1": (lambda rng: generator.random() < 0.5, "`generator`"),
+    }
+
+
+@pytest.mark.parametrize("slip", with_a_global_generator())
+def test_a_global_generator_is_refused_where_it_is_copied(executor, slip):
+    simulate, name = with_a_global_generator()[slip]
+    assert np.ptp(cl.replicate(simulate, 30)) > 0
+    if isinstance(executor, ThreadPoolExecutor):
+        assert np.ptp(cl.replicate(simulate, 30, executor=executor)) > 0
+    else:
+        with pytest.raises(ValueError, match=f"draws from .*{name}.* copies"):
+            cl.replicate(simulate, 3, executor=executor)
+
+
+def test_run_until_stops_at_a_copied_generator(dask_client):
+    simulate, _ = with_a_global_generator()["Generator"]
+    with dask_client.get_executor() as cluster, pytest.raises(ValueError, match="copies"):
+        cl.run_until(simulate, half_width=0.05, executor=cluster)
+
+
+def with_a_seed_inside():
+    legacy = np.random.RandomState()
+
+    def replaced(rng):
+        rng = np.random.default_rng(42)
+        return rng.exponential()
+
+    def local_legacy(rng):
+        own = np.random.RandomState(42)
+        return own.rand() < 0.5
+
+    def slow(rng):
+        """On threads, each run's seed disturbs the other's draws, so the outputs can differ."""
+        np.random.seed(42)
+        return sum(time.sleep(0.002) or np.random.rand() for _ in range(3))
+
+    made = "makes a generator from a seed"
+    return {
+        "default_rng": (replaced, made),
+        "no variable": (lambda rng: np.random.default_rng(42).random(), made),
+        "RandomState": (local_legacy, made),
+        "Random": (lambda rng: random.Random(42).random(), made),
+        "SciPy": (lambda rng: stats.expon.rvs(random_state=42), made),
+        "np.random": (slow, "seed of np.random"),
+        "random": (lambda rng: random.seed(42) or random.random(), "seed of the random module"),
+        "global": (lambda rng: legacy.seed(42) or legacy.rand(), "seed of .*`legacy`"),
+    }
+
+
+@pytest.mark.parametrize("slip", with_a_seed_inside())
+def test_a_seed_inside_is_refused(executor, slip):
+    simulate, cause = with_a_seed_inside()[slip]
+    for where in (None, executor):
+        with pytest.raises(ValueError, match=cause):
+            cl.replicate(simulate, 4, executor=where)
+
+
+def sound_models():
+    service, unused, legacy = stats.expon(), np.random.default_rng(1), np.random.RandomState(1)
+
+    def seeded_from(generator):
+        return lambda rng: generator.seed(int(rng.integers(2**32))) or generator.random()
+
+    def fixed_system(rng):
+        return np.random.default_rng(1).random(5) @ rng.random(5)
+
+    return {
+        "constant": lambda rng: np.pi,
+        "constant, beside a generator": lambda rng: 3.0 if unused else unused.random(),
+        "constant, passing rng on": lambda rng: 3.0 if np.random.default_rng(rng) else 0,
+        "rare": lambda rng: rng.random() < 1e-9,
+        "die": lambda rng: rng.integers(6),
+        "rare, from its own generator": lambda rng: np.random.default_rng().random() < 1e-9,
+        "rare, from its own Random": lambda rng: random.Random().random() < 1e-9,
+        "frozen SciPy": lambda rng: service.rvs(random_state=rng),
+        "a copy seeded from rng": seeded_from(legacy),
+        "a copy seeded by the system": lambda rng: legacy.seed() or legacy.rand() < 1e-9,
+        "fixed system": fixed_system,
+    }
+
+
+@pytest.mark.parametrize("name", sound_models())
+def test_a_sound_model_is_never_refused(executor, name):
+    simulate = sound_models()[name]
+    shared = cl.replicate(simulate, 4, rng=1, executor=executor)
+    assert shared.shape == (4,)
+    if not (isinstance(executor, ThreadPoolExecutor) and "seeded" in name):  # threads may race
+        expected = [simulate(cl.stream(1, index)) for index in range(4)]
+        assert shared.tolist() == cl.replicate(simulate, 4, rng=1).tolist() == expected
+
+
+@pytest.mark.parametrize("module", [np.random, random], ids=["np.random", "random"])
+def test_a_module_s_generator_is_refused_only_if_workers_have_one_seed(executor, module, tmp_path):
+    def first_seeded_with(seed):
+        """Each process is seeded once, as by a line at the top of an imported file or by a fork."""
+
+        def simulate(rng):
+            time.sleep(0.02)
+            return module.random()
+
+        def prepare(rng):
+            module.seed(seed)
+            (tmp_path / f"{seed}-{os.getpid()}").touch()
+            time.sleep(0.02)
+            return rng.random()
+
+        while len(list(tmp_path.glob(f"{seed}-*"))) < processes:
+            cl.replicate(prepare, 4, executor=executor)
+        return simulate
+
+    processes = 1 if isinstance(executor, ThreadPoolExecutor) else 2
+    assert len(set(cl.replicate(first_seeded_with(None), 8, executor=executor))) == 8
+    if processes == 1:
+        assert len(set(cl.replicate(first_seeded_with(1), 8, executor=executor))) == 8
+    else:
+        with pytest.raises(ValueError, match=r"draws from (np\.|the )random.* copies"):
+            cl.replicate(first_seeded_with(1), 16, executor=executor)
 
 
 MODEL_CELL = """

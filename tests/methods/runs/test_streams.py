@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import random
+import sys
 
 import numpy as np
 import pytest
@@ -101,3 +103,23 @@ def test_progress_bar(monkeypatch, capsys, quiet_seconds, wanted, setting, shown
         assert "/20" in err and "\n" not in err and err.endswith(" \r")
     else:
         assert err == ""
+
+
+@pytest.mark.parametrize("module", [np.random, random], ids=["np.random", "random"])
+@pytest.mark.parametrize("draws", [True, False])
+def test_watching_for_a_seed_leaves_the_global_generators_as_they_would_be(module, draws):
+    def simulate(rng):
+        return module.random() if draws else 0
+
+    module.seed(5)
+    expected = [simulate(None) for _ in range(5)], module.random()
+    module.seed(5)
+    assert (cl.replicate(simulate, 5).tolist(), module.random()) == expected
+    assert sys.getprofile() is None
+
+
+def test_a_new_seed_for_each_run_is_let_pass():
+    seeds = itertools.count()
+    values = cl.replicate(lambda rng: np.random.default_rng(next(seeds)).random() < 1e-9, 5)
+    assert values.tolist() == [0] * 5
+    assert next(seeds) == 5
