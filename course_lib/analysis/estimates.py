@@ -14,7 +14,7 @@ from ..methods.arguments import Floats
 from ..methods.batches import means_of_batches
 from ..methods.interval import Interval
 from ..methods.long_runs.steady_state import BATCHES, steady_state
-from ..methods.long_runs.warm_up import mser, replication_deletion, welch_average
+from ..methods.long_runs.warm_up import mser, welch_average
 from ..methods.means import critical_value, mean_interval
 from ..methods.proportions import proportion_interval
 from ..methods.resampling.bootstrap import bootstrap
@@ -108,7 +108,7 @@ def from_several_runs(
     units = means = np.array([path.mean() for path in kept])
     values, doubts, other = np.concatenate(paths), _few(len(paths)), None
     if np.ptp(counts) == 0:
-        interval = replace(replication_deletion(paths, warm_up, confidence), method="t, run means")
+        interval = replace(mean_interval(means, confidence), method="t, run means")
     else:
         ratio = means[0] + np.average(means - means[0], weights=counts)
         # These have the ratio as their mean, and its standard error by the CLT as their own.

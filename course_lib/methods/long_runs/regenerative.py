@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..arguments import Floats, as_confidence, as_sample
 from ..interval import Interval
-from ..means import critical_value, sample_skewness, sample_std, skew_warnings
+from ..means import critical_value, sample_skewness, sample_std
+from .run_length import a_few_outweigh_the_rest
 
 FEW_CYCLES = 30
 
@@ -93,12 +94,13 @@ def _doubts(residuals: Floats) -> list[str]:
             f"With only {k} cycles the ratio is biased and its standard error is unreliable. "
             "Simulate more cycles."
         ]
-    skewness = sample_skewness(residuals)
-    if not skew_warnings(skewness, k):
+    if not a_few_outweigh_the_rest(residuals):
         return []
+    skewness = sample_skewness(residuals)
     return [
         f"A few of the {k:,} cycles outweigh the rest (skewness {skewness:.1f}), so the interval "
-        "may miss more often than it claims. Simulate more cycles."
+        "may miss more often than it claims. Simulate more cycles, or use steady_state, which "
+        "allows for skew."
     ]
 
 

@@ -1,16 +1,14 @@
 """One call for the steady-state mean of one long run.
 
 The method has three steps. *Warm-up:* if the run starts somewhere that it never returns to,
-delete as much as MSER advises; otherwise keep it all, since MSER would cut off a queue's honest
-early peaks and bias the mean low. *Interval:* cut the rest into 10 batches, and make a t interval
-from their means, shifted towards the long tail if the output is skewed. *Check:* cut the same
-values into 160 small batches. If even these are nearly independent of their neighbours, and no
-handful of them outweighs the rest, then batches 16 times as long can be trusted. If not, warn,
-and say roughly how long the run should be.
+delete as much as MSER advises; otherwise keep it all, since MSER would cut off a queue's ordinary
+early peaks and bias the mean low. *Check:* warn if the rest is too short (see `run_length`).
+*Interval:* start from the t interval of 10 batch means, and widen it.
 
-No method can see what a run has not yet shown. One that has stayed in a single regime throughout,
-or has met none of the rare huge values that carry its mean, looks healthy and gets no warning.
-So may a short run in which a faint, slow wander lies under much noise.
+The widening is needed because the check selects. Where a length is only just enough, the runs
+that pass are those that met no high peak. Their mean, standard error, skewness and measured
+correlation are all too low together. So the interval does not rely on that measured correlation,
+but allows for the most that there could be.
 """
 
 import math
@@ -20,22 +18,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, as_confidence, as_sample
-from ..batches import batch_totals
-from ..correlation import autocorrelation
 from ..interval import Interval
 from ..means import critical_value, no_spread_warning, sample_skewness, sample_std
 from .batch_means import EQUAL_BATCHES
+from .run_length import SmallBatches, check_length, only_rounding, small_batches
 from .warm_up import mser
 
 BATCHES = 10
-SMALL_BATCHES = 160
-# Nearly four standard errors (1/√160) above zero, so independent values almost never reach it.
-MOST_CORRELATION = 0.3
-# Noise can hide a long memory from any one lag, so the first few are also added up. Independent
-# values pass this limit on the sum in all but one or two runs in a hundred.
-LAGS, MOST_SUMMED_CORRELATION = 8, 0.5
-# The skewness of 160 values of which about eight stand out and the rest are equal.
-MOST_SKEWNESS = 4.0
+# Runs beyond this nearly always fail the check. Their intervals would only grow without limit.
+MOST_ALLOWANCE = 4.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,8 +43,9 @@ class SteadyState(Interval):
 def steady_state(series: ArrayLike, confidence: float = 0.95) -> SteadyState:
     """The long-run mean of correlated output, with a warning if the run is too short to trust.
 
-    It deletes a warm-up if it finds one, and makes a t interval from 10 batch means, corrected for
-    skew. The result also has `warm_up` and, for a run that is too short, `length_needed`.
+    It deletes a warm-up if it finds one, and makes a t interval from 10 batch means, widened for
+    skew and for the correlation that may be left. `std_error` is that of the batch means, before
+    widening. The result also has `warm_up` and, for a run that is too short, `length_needed`.
 
     >>> from course_lib.models.queue import mm1
     >>> queue = mm1(0.9)
@@ -65,30 +57,28 @@ def steady_state(series: ArrayLike, confidence: float = 0.95) -> SteadyState:
     """
     values = as_sample(series, "series", at_least=2 * BATCHES)
     confidence = as_confidence(confidence)
-    # A long run does not fit the processor's cache, so it is read as few times as can be.
-    totals, sizes = batch_totals(values, min(SMALL_BATCHES, len(values)))
-    warm_up = find_warm_up(values, totals / sizes)
+    run = small_batches(values)
+    warm_up = find_warm_up(values, run.means)
     kept = values[warm_up:]
+    if warm_up:
+        run = small_batches(kept)
     n = len(kept)
     method = f"steady state, first {warm_up:,} deleted" if warm_up else "steady state"
 
-    if warm_up:
-        totals, sizes = batch_totals(kept, min(SMALL_BATCHES, n))
-    small = totals / sizes
-    # Each batch is a whole number of small ones.
-    means = batch_totals(totals, BATCHES)[0] / batch_totals(sizes, BATCHES)[0]
-    mean, std_error = kept.mean(), sample_std(means) / math.sqrt(BATCHES)
-    # A spread of a few units in the last place is rounding, not variation.
-    if min(np.ptp(means), np.ptp(small)) <= 16 * np.spacing(np.abs(small).max()):
+    means = run.joined_means(BATCHES)
+    mean, std_error = run.totals.sum() / n, sample_std(means) / math.sqrt(BATCHES)
+    if only_rounding(means) or run.all_equal():
         mean, doubt = (kept[0], no_spread_warning(n)) if not np.ptp(kept) else (mean, EQUAL_BATCHES)
         return SteadyState(mean, mean, mean, confidence, n, method, (doubt,), 0.0, warm_up)
 
-    # An average of k independent values has 1/√k of their skewness.
-    skewness = sample_skewness(small) / math.sqrt(len(small))
+    # An average of k independent values has 1/√k of their skewness. Correlation multiplies its
+    # standard error by √τ, and its skewness by roughly τ.
+    tau = allowance(run)
+    spread = std_error * math.sqrt(tau)
+    skewness = sample_skewness(run.means) / math.sqrt(len(run.means)) * tau
     t = critical_value(confidence, "t", BATCHES)
-    low = mean - std_error * max(0, skew_corrected(t, skewness))
-    high = mean - std_error * min(0, skew_corrected(-t, skewness))
-    doubts, needed = _check_length(small, n, warm_up)
+    low, high = (mean + spread * skew_corrected(end, skewness) for end in (-t, t))
+    doubts, needed = check_length(run, warm_up)
     return SteadyState(mean, low, high, confidence, n, method, doubts, std_error, warm_up, needed)
 
 
@@ -107,46 +97,24 @@ def find_warm_up(values: Floats, small: Floats) -> int:
     return 0
 
 
-def skew_corrected(t: float, skewness: float) -> float:
-    """Move a quantile of Student's t to allow for the skewness of the mean (Willink's formula).
+def allowance(run: SmallBatches) -> float:
+    """A cautious correlation time τ for the small batches. It tends to 1 as a run grows.
 
-    With a long right tail, a run that has seen too few peaks has both a low mean and a low
-    standard error, so the interval must reach further up than down.
+    Where correlation falls with distance, two batches are less alike than two pieces of one batch.
+    So take the pieces' correlation φ for that of neighbouring batches, and use AR(1)'s formula.
+    """
+    phi = max(run.correlation_within(), 0.0)
+    return min((1 + phi) / (1 - phi), MOST_ALLOWANCE) if phi < 1 else MOST_ALLOWANCE
+
+
+def skew_corrected(t: float, skewness: float) -> float:
+    """How many standard errors x from the estimate a limit lies, given the skewness γ of the mean.
+
+    With a long right tail, a higher true mean goes with a higher variance: about 1 + γx times the
+    one measured. As in Wilson's interval, each limit uses its own variance: x = t √(1 + γx).
 
     >>> [round(skew_corrected(t, 0.2), 2) for t in (-2.26, 2.26)]
-    [-2.78, 1.96]
+    [-1.81, 2.83]
     """
-    a = skewness / 6
-    root = math.cbrt(1 + 6 * a * (t - a))
-    # This is (root - 1) / (2a), in a form that also works when a is zero.
-    return 3 * (t - a) / (root**2 + root + 1)
-
-
-def _check_length(small: Floats, n: int, warm_up: int) -> tuple[tuple[str, ...], int | None]:
-    """The warning and the length needed, if the small batches show the run to be too short."""
-    correlations, skewness = autocorrelation(small, LAGS)[1:], sample_skewness(small)
-    r, summed = correlations[0], correlations.sum()
-    faults = {}  # each with the factor by which the kept values must grow to cure it
-    if n < SMALL_BATCHES:
-        faults[f"{n} values are too few to check for correlation"] = 2 * SMALL_BATCHES / n
-    if r > MOST_CORRELATION or summed > MOST_SUMMED_CORRELATION:
-        # Two estimates of how many of these batches are worth one independent batch.
-        memory = max((1 + r) / (1 - r), 1 + 2 * summed)
-        faults["neighbouring stretches of it are still alike"] = 2 * memory
-    if abs(skewness) > MOST_SKEWNESS:
-        # A batch's skewness falls as the root of its length; aim for half of the limit.
-        growth = (2 * skewness / MOST_SKEWNESS) ** 2
-        faults[f"a few stretches outweigh the rest (skewness {skewness:.1f})"] = growth
-    drifting = warm_up > 0.8 * n  # MSER never deletes more than it keeps, and this is close
-    if drifting:
-        faults["it was still drifting near its middle"] = 4.0
-    if not faults:
-        return (), None
-    needed = int(float(f"{warm_up + n * max(faults.values()):.2g}"))
-    warning = (
-        f"The run is too short to trust: {', and '.join(faults)}. Try about {needed:,} values in "
-        f"all, {needed / (warm_up + n):.0f} times as many; it may take more."
-    )
-    if r > 0.9 or drifting:
-        warning += " If longer runs say the same, there may be no steady state."
-    return (warning,), needed
+    shift = skewness * t / 2
+    return t * (shift + math.sqrt(1 + shift**2))

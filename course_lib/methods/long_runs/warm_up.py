@@ -1,13 +1,20 @@
 """Finding and removing the start of a run, while it still shows how the run began."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, as_count, as_sample
+from ..batches import means_of_batches
+from ..correlation import effective_sample_size
 from ..interval import Interval
 from ..means import mean_interval
+from .run_length import PIECES, a_few_outweigh_the_rest
+
+# A bias of one third of a standard error takes a 95% interval's coverage down to 93.7%.
+MOST_BIAS = 1 / 3
 
 
 def welch_average(runs: ArrayLike, window: int = 0) -> Floats:
@@ -72,9 +79,10 @@ def _means_of_groups(series: ArrayLike, group: int) -> Floats:
 def replication_deletion(runs: ArrayLike, warm_up: int, confidence: float = 0.95) -> Interval:
     """The t interval from independent runs (one to a row), each less its first `warm_up` values.
 
-    Whatever bias is left is the same in every run, so more runs do not shrink it.
+    Whatever bias is left is the same in every run, so more runs do not shrink it. There is a
+    warning if the runs still drift after the deletion, or if it is short beside their memory.
 
-    >>> replication_deletion([[0, 4, 6], [0, 5, 7], [0, 3, 5]], warm_up=1)
+    >>> replication_deletion([[0, 4, 6], [0, 7, 5], [0, 3, 5]], warm_up=1)
     5.0, with 95% confidence between 2.5 and 7.5 (replications with deletion, n = 3).
     """
     table = _as_runs(runs)
@@ -83,8 +91,59 @@ def replication_deletion(runs: ArrayLike, warm_up: int, confidence: float = 0.95
         raise ValueError("runs must hold at least 2 runs, one to a row; for one, use steady_state")
     if warm_up >= table.shape[1]:
         raise ValueError(f"a warm_up of {warm_up:,} leaves nothing of {table.shape[1]:,} values")
-    interval = mean_interval(table[:, warm_up:].mean(axis=1), confidence)
+    kept = table[:, warm_up:]
+    interval = mean_interval(kept.mean(axis=1), confidence)
+    # With several values to a run, whole runs say more than their few means can.
+    if interval.std_error and kept.shape[1] > 1:
+        interval = replace(interval, warnings=_doubts(kept, warm_up, interval.std_error))
     return replace(interval, method="replications with deletion")
+
+
+def _doubts(kept: Floats, warm_up: int, std_error: float) -> tuple[str, ...]:
+    runs, length = kept.shape
+    better_way = (
+        "Find the end of the warm-up with Welch's plot (welch_average), and make fewer, longer "
+        "runs; or give one long run to steady_state."
+    )
+    if drift := _drift(kept, std_error):
+        side = "higher" if drift > 0 else "lower"
+        return (
+            f"Too little is deleted: after the first {warm_up:,} values, the runs still start "
+            f"{side} than they end, so the estimate is biased. {better_way}",
+        )
+    # A few noisy runs can hide a drift. But a start that is one sd from the mean adds about
+    # Σρ = (τ − 1)/2 sds to a run's total, unless a stretch well beyond τ is deleted.
+    tau = kept.size / effective_sample_size(kept.ravel())
+    possible_bias = (tau - 1) / 2 / length / math.sqrt(tau / kept.size)  # in standard errors
+    if warm_up < 2 * tau and possible_bias > MOST_BIAS:
+        return (
+            f"Too little may be deleted: the correlation time is at least {tau:,.0f} values, so "
+            f"a warm-up of {warm_up:,} can leave a bias. {better_way}",
+        )
+    if a_few_outweigh_the_rest(means_of_batches(kept.ravel(), runs * min(PIECES, length))):
+        return (
+            "A few stretches of the runs outweigh the rest, so the interval may miss more often "
+            "than it claims. Make the runs longer.",
+        )
+    return ()
+
+
+def _drift(kept: Floats, std_error: float) -> float:
+    """The bias that an early stretch puts in the mean, if it is clear and large enough to matter.
+
+    Compare the first 1/2, 1/8, 1/32, ... of each run with its second half. The runs are
+    independent, so their differences get a t interval.
+    """
+    length = kept.shape[1]
+    early = length // 2
+    late = kept[:, early:].mean(axis=1)
+    while early:
+        difference = mean_interval(kept[:, :early].mean(axis=1) - late, 0.995)
+        bias = difference.estimate * early / length
+        if 0 not in difference and abs(bias) > MOST_BIAS * std_error:
+            return bias
+        early //= 4
+    return 0.0
 
 
 def _as_runs(runs: ArrayLike) -> Floats:

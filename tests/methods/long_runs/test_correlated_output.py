@@ -112,6 +112,54 @@ def test_deletion_cures_the_bias_of_replications():
     assert rate(80) == pytest.approx(0.95, abs=0.035)
 
 
+def replications(model, length, warm_up, runs=10):
+    def make(rng):
+        table = model.run(length, runs=runs, rng=rng)
+        return replication_deletion(getattr(table, "delays", table), warm_up)
+
+    return make
+
+
+def one_run(method, queue, n):
+    return lambda rng: method(queue.run(n, rng=rng).delays)
+
+
+def from_cycles(delays):
+    return regenerative(*cut_into_cycles(delays, delays == 0))
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (one_run(batch_means, mm1(0.9), 5000), "too short .* steady_state"),
+        (one_run(batch_means, mm1(0.8), 12_000), "(too short|only just) .* steady_state"),
+        (one_run(lambda x: batch_means(x, 2000), mm1(0.5), 20_000), "steady_state"),
+        (one_run(from_cycles, mm1(0.9), 5000), "outweigh .* steady_state"),
+        (replications(mm1(0.5, busy_until=100), 500, 50), "still start higher .* Welch"),
+        (replications(AR1(0.5, start=-100), 1000, 2), "still start lower .* Welch"),
+        (replications(mm1(0.9), 500, 50), "Too little .* steady_state"),
+    ],
+)
+def test_the_textbook_methods_warn_and_name_a_better_way(make, words):
+    rng = np.random.default_rng(1)
+    assert sum(bool(re.search(words, "".join(make(rng).warnings))) for _ in range(40)) >= 38
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        one_run(batch_means, mm1(0.3), 20_000),
+        one_run(from_cycles, mm1(0.3), 20_000),
+        replications(mm1(0.3), 2000, 200),
+        replications(AR1(0.9, start=10), 200, 80),
+        replications(AR1(0), 20, 0, runs=50),
+    ],
+)
+def test_the_textbook_methods_seldom_warn_on_easy_runs(make):
+    rng = np.random.default_rng(1)
+    assert sum(bool(make(rng).warnings) for _ in range(100)) <= 10
+
+
 def test_batch_means_agree_with_scipy():
     series = AR1(0.7).run(600, rng=4)
     expected = stats.ttest_1samp(series.reshape(12, 50).mean(axis=1), 0).confidence_interval(0.9)

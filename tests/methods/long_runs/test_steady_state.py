@@ -5,9 +5,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from statsmodels.stats.rates import confint_poisson
 
-from benchmarks.steady_state import GRID, HELD_OUT, UNDER_NOISE, UNSETTLED, exceeds, study
+from benchmarks.steady_state import (
+    GRID,
+    HELD_OUT,
+    UNDER_NOISE,
+    UNSETTLED,
+    VARIED,
+    climb,
+    exceeds,
+    study,
+)
 from course_lib.methods.interval import Interval
+from course_lib.methods.long_runs.run_length import check_length, small_batches
 from course_lib.methods.long_runs.steady_state import skew_corrected, steady_state
 from course_lib.models.autoregressive import AR1
 from course_lib.models.queue import mm1
@@ -23,9 +34,40 @@ def test_seldom_misses_in_silence(process, n):
     assert not exceeds(study(process, n, 200)[0].silent_misses, 200, 0.07)
 
 
-@pytest.mark.parametrize("process", HELD_OUT, ids=named)
+@pytest.mark.parametrize("process", VARIED, ids=named)
 def test_seldom_misses_in_silence_on_other_processes(process):
     assert not exceeds(study(process, 10**4, 150)[0].silent_misses, 150, 0.07)
+
+
+@pytest.mark.parametrize(
+    ("process", "n"), [(GRID[0], 800), (GRID[1], 8000), (VARIED[1], 10_000), (VARIED[2], 2800)]
+)
+def test_runs_that_only_just_pass_can_be_believed(process, n):
+    """Without the allowance, a quarter or more of these intervals miss."""
+    [rung] = climb(process, [n], enough=100)
+    assert 0.05 < rung.unwarned / rung.runs < 0.35
+    assert rung.met
+
+
+@pytest.mark.parametrize("process", HELD_OUT, ids=named)
+def test_the_held_out_processes_have_the_means_that_they_claim(process):
+    assert process.truth in steady_state(process.simulate(10**6, np.random.default_rng(1)), 0.999)
+
+
+@pytest.mark.parametrize("phi", [0, 0.9, 0.99])
+def test_correlation_within_a_batch_is_that_of_ar1(phi):
+    model, piece = AR1(phi), 20
+    found = small_batches(model.run(160 * 16 * piece, rng=1)).correlation_within()
+    exact = (16 * model.variance_of_mean(16 * piece) / model.variance_of_mean(piece) - 1) / 15
+    assert found == pytest.approx(exact, abs=0.02 + 0.15 * exact)
+
+
+@given(st.integers(2, 6000))
+def test_small_batches_lose_no_value(n):
+    run = small_batches(np.arange(n, dtype=float))
+    assert (run.n, run.totals.sum()) == (n, n * (n - 1) / 2)
+    assert np.ptp(run.sizes.sum(axis=1)) <= 1
+    assert check_length(run).length_needed > n
 
 
 @pytest.mark.parametrize("process", [GRID[0], GRID[3], GRID[5]], ids=named)
@@ -60,9 +102,13 @@ def test_removes_a_far_start():
     assert isinstance(result, Interval)
     assert result.warm_up >= 50  # until then the start is more than 5 sd away
     assert result.n == 20_000 - result.warm_up
-    assert result.estimate == series[result.warm_up :].mean()
+    assert result.estimate == pytest.approx(series[result.warm_up :].mean(), abs=1e-14)
     assert f"first {result.warm_up:,} deleted" in repr(result)
-    assert result.length_needed is None
+
+
+def test_a_far_start_alone_seldom_brings_a_warning():
+    runs = AR1(0.9, start=1000).run(20_000, runs=100, rng=2)
+    assert sum(steady_state(series).length_needed is None for series in runs) >= 90
 
 
 def test_removes_a_slight_start_under_noise():
@@ -80,13 +126,22 @@ def test_symmetric_data_get_the_t_interval():
     half = np.random.default_rng(5).normal(size=800)
     series = np.concatenate([half, -half])
     expected = stats.ttest_1samp(series.reshape(10, -1).mean(axis=1), 0).confidence_interval(0.9)
-    assert tuple(steady_state(series, 0.9)) == pytest.approx(tuple(expected))
+    result = steady_state(series, 0.9)
+    assert result.std_error == pytest.approx(stats.sem(series.reshape(10, -1).mean(axis=1)))
+    # Independent values leave next to nothing to allow for.
+    assert tuple(result) == pytest.approx(tuple(expected), rel=0.03)
 
 
 @given(st.floats(-5, 5), st.floats(-1, 1))
-def test_skew_correction_inverts_the_cubic_transformation(t, skewness):
-    x, a = skew_corrected(t, skewness), skewness / 6
-    assert x + 2 * a * x**2 + 4 / 3 * a**2 * x**3 + a == pytest.approx(t, abs=1e-9)
+def test_each_limit_uses_its_own_variance(t, skewness):
+    x = skew_corrected(t, skewness)
+    assert x == pytest.approx(t * np.sqrt(1 + skewness * x), abs=1e-9)
+
+
+def test_the_skew_correction_gives_the_score_interval_of_a_poisson_count():
+    count, z = 7, stats.norm.ppf(0.975)
+    limits = [count + count**0.5 * skew_corrected(end, count**-0.5) for end in (-z, z)]
+    assert limits == pytest.approx(confint_poisson(count, 1, method="score"))
 
 
 @pytest.mark.parametrize("unit", [1e-200, -1, 1e200])
