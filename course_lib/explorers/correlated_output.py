@@ -16,7 +16,7 @@ from ..methods.long_runs.warm_up import welch_average
 from ..methods.means import critical_value
 from ..models.queue import uniform_queue
 
-SHOWN, HIGHEST, MAX_LAG = 500, 35, 200
+SHOWN, HIGHEST, MAX_LAG = 500, 22, 200
 
 
 @dataclass(frozen=True)
@@ -53,15 +53,19 @@ def _draw_memory(path: Axes, lags: Axes, memory: Memory) -> None:
 def _read_memory(memory: Memory) -> str:
     return (
         f"The autocorrelation is {memory.correlations[1]:z.2f} at lag 1 and "
-        f"{memory.correlations[50]:z.2f} at lag 50. These {len(memory.waits):,} waits look to be "
+        f"{memory.correlations[50]:z.2f} at lag 50. These {len(memory.waits):,} waits seem to be "
         f"worth about {float(f'{memory.worth:.2g}'):,.0f} independent ones."
-        + (" Some run off the top of the picture." if memory.waits[:SHOWN].max() > HIGHEST else "")
+        + (
+            " Some are above the top of the picture."
+            if memory.waits[:SHOWN].max() > HIGHEST
+            else ""
+        )
     )
 
 
 path_and_correlogram = Explorer(
-    title="The busier the queue, the longer it remembers",
-    alt="Waits rise and fall in waves. Beside them, the autocorrelation fades slowly with the lag.",
+    title="Waits from one run, and their correlogram",
+    alt="Waits rise and fall slowly. Beside them, the autocorrelation falls with the lag.",
     controls=[
         Slider("load", "load", [0.3, 0.5, 0.6, 0.75, 0.85, 0.9, 0.95], 0.75),
         Slider("customers", "customers", [500, 2000, 10_000, 50_000, 200_000], 50_000),
@@ -103,7 +107,7 @@ def _stage_warm_up(welch: Axes, error: Axes) -> None:
     welch.set(xlim=(-40, LENGTH), ylim=(0, 85), xlabel="customer", ylabel="average wait (minutes)")
     welch.set_title("Welch's plot")
     error.set(xlim=(-40, 1840), ylim=(-1.5, 13), xlabel="customers deleted", ylabel="minutes")
-    error.set_title(f"one run's mean, judged on {RUNS} runs")
+    error.set_title(f"one run's mean, over {RUNS} runs")
     error.axhline(0, color=plots.GREY, linewidth=0.8)
 
 
@@ -121,14 +125,14 @@ def _read_warm_up(result: WarmUp) -> str:
     return (
         f"With {result.deleted:,} of {LENGTH:,} customers deleted, a run's mean has a bias of "
         f"{result.bias[at]:+z.1f} minutes and an rms error of {result.rms_error[at]:.1f}. The "
-        f"least error here, {result.rms_error.min():.1f}, comes from deleting "
+        f"smallest error here, {result.rms_error.min():.1f}, comes from deleting "
         f"{CUTS[result.rms_error.argmin()]:,}."
     )
 
 
 warm_up = Explorer(
-    title="Deleting the start removes bias, and deleting too much adds noise",
-    alt="The average wait falls from its start to the truth. The error dips, then rises, as more "
+    title="The warm-up, and the error after each cut",
+    alt="The average wait falls from its start to the truth. The error falls, then rises, as more "
     "customers are deleted.",
     controls=[
         Slider("backlog", "backlog (minutes)", [0, 20, 40, 60, 80], 60),
@@ -194,7 +198,7 @@ def _draw_batching(held: Axes, width: Axes, result: Batching) -> None:
     for ax, values in [(held, result.coverage), (width, result.widths)]:
         ax.plot(SIZES, values, "o-", color=plots.BLUE, markersize=4)
         ax.plot(result.size, values[at], "D", color=plots.ORANGE, markersize=8, label="chosen size")
-    plots.truth(held, y=0.95, label="promised")
+    plots.truth(held, y=0.95, label="stated 95%")
 
 
 def _read_batching(result: Batching) -> str:
@@ -207,7 +211,7 @@ def _read_batching(result: Batching) -> str:
 
 
 batch_size = Explorer(
-    title="Small batches miss the truth, and very few batches waste the run",
+    title="Coverage and width for each batch size",
     alt="Coverage climbs towards 95% as batches grow. The width grows too, sharply at the end.",
     controls=[
         Slider("size", "batch size", SIZES, 100),

@@ -14,7 +14,7 @@ from ..methods.means import critical_value
 from ..methods.proportions import proportion_limits
 from ..models.queue import lindley, mm1, uniform_queue
 
-LENGTHS, HIGHEST = [50, 100, 200, 500], 24
+LENGTHS, HIGHEST = [50, 100, 200, 500], 15
 
 
 @dataclass(frozen=True)
@@ -64,12 +64,14 @@ def _read_path(path: CutPath) -> str:
     )
     if totals.any():
         reading += f" The largest holds {totals.max() / totals.sum():.0%} of their waiting."
-    return reading + (" Some waits run off the top." if path.waits.max() > HIGHEST else "")
+    return reading + (
+        " Some waits are above the top of the picture." if path.waits.max() > HIGHEST else ""
+    )
 
 
 cycles = Explorer(
     title="Each arrival at an empty system starts a new, independent cycle",
-    alt="Waits drawn as bars, in humps of alternating colour. Most humps are tiny; a few are long.",
+    alt="Waits drawn as bars, with cycles in alternating colours. Most are short; a few are long.",
     controls=[
         Slider("load", "load", [0.3, 0.5, 0.6, 0.75, 0.85, 0.9, 0.95], 0.75),
         Slider("customers", "customers", LENGTHS, 200),
@@ -153,7 +155,7 @@ def _draw_contest(held: Axes, width: Axes, result: Contest) -> None:
     ends = np.column_stack([lows, highs, gaps]).ravel()
     held.plot(ends, np.repeat(places, 3), color=plots.BLUE, label="95% error bar")
     held.plot(result.coverage, places, "o", color=plots.BLUE, markersize=7)
-    plots.truth(held, x=0.95, label="promised")
+    plots.truth(held, x=0.95, label="stated 95%")
     bars = np.column_stack([np.zeros(len(METHODS)), result.widths, gaps]).ravel()
     width.plot(bars, np.repeat(places, 3), color=plots.SKY, linewidth=16, solid_capstyle="butt")
 
@@ -164,8 +166,8 @@ def _read_contest(result: Contest) -> str:
 
 
 contest = Explorer(
-    title="Four methods on one budget: narrow is no use if it misses",
-    alt="Coverage and width for four methods. Treating waits as independent is narrow and wrong.",
+    title="Coverage and width of four methods with the same budget",
+    alt="Coverage and width for four methods. The narrowest interval has the lowest coverage.",
     controls=[
         Slider("load", "load", [0.3, 0.5, 0.7, 0.8, 0.9, 0.95], 0.8),
         Slider("budget", "customers in a study", [500, 1000, 2000, 5000, 10_000, 20_000], 2000),

@@ -86,6 +86,13 @@ RIGHT = {
     ],
     "mser-cut": [mser_by_sums, lambda series: (cl.mser(series, 1), mser_curve(series, 1).min())],
     "doubling-batches": [doubling_by_pairs, doubling_from_a_table],
+    "welch-curve": [
+        cl.welch_average,
+        lambda runs, w: [
+            statistics.fmean(runs[:, max(0, i - w) : i + min(i, w) + 1].flat)
+            for i in range(runs.shape[1] - w)
+        ],
+    ],
 }
 
 WRONG = {

@@ -110,6 +110,23 @@ def _mser_cases(rng: Generator) -> Iterator[Case]:
     yield Case("41 values that never stop rising", np.arange(41) + rng.normal(0, 0.1, 41))
 
 
+def _welch(
+    runs: Floats,
+    window: int,
+    stretch: Callable[[int, int], slice] = lambda i, w: slice(i - min(i, w), i + min(i, w) + 1),
+) -> list[float]:
+    averages = np.mean(runs, axis=0)
+    return [averages[stretch(i, window)].mean() for i in range(len(averages) - window)]
+
+
+def _welch_cases(rng: Generator) -> Iterator[Case]:
+    queue = uniform_queue(0.9, busy_until=30)
+    by_hand = np.array([[0.0, 2, 4, 9, 5, 1, 6], [2, 6, 8, 9, 7, 3, 2]])
+    yield Case("the runs `[0, 2, 4, 9, 5, 1, 6]` and `[2, 6, 8, 9, 7, 3, 2]`, window 2", by_hand, 2)
+    yield Case("8 runs of 60 waits, window 5", queue.run(60, runs=8, rng=rng).delays, 5)
+    yield Case("3 runs of 20 waits, window 0", queue.run(20, runs=3, rng=rng).delays, 0)
+
+
 def _lag_one(values: Floats) -> float:
     return float(autocorrelation(values, 1)[1])
 
@@ -714,6 +731,44 @@ EXERCISES = [
                     len(series) // (found := _doubling(series, limit))[0],
                     found[1],
                 ),
+            ),
+        ],
+    ),
+    Function(
+        id="welch-curve",
+        title="Make a Welch plot",
+        arguments=("runs", "window"),
+        parts=None,
+        cases=_welch_cases,
+        truth=_welch,
+        atol=1e-9,
+        lesson="Averaging across runs removes the peaks of single runs, and keeps the warm-up.",
+        hints=[
+            "`np.mean(runs, axis=0)` averages across the runs, and gives one value per customer.",
+            "At point i, use `reach = min(i, window)` values on each side. The slice is "
+            "`[i - reach : i + reach + 1]`.",
+        ],
+        mistakes=[
+            Mistake(
+                "first run only",
+                "That is the curve of the first run alone. Average across all the runs first.",
+                lambda runs, window: _welch(runs[:1], window),
+            ),
+            Mistake(
+                "window not centred at the start",
+                "Near the start, your window has more values on the right than on the left. Use "
+                "the same number on each side.",
+                partial(_welch, stretch=lambda i, w: slice(max(0, i - w), i + w + 1)),
+            ),
+            Mistake(
+                "window on the left only",
+                "Your window holds only earlier values. It must also hold the later ones.",
+                partial(_welch, stretch=lambda i, w: slice(max(0, i - w), i + 1)),
+            ),
+            Mistake(
+                "not smoothed",
+                "These are the averages across the runs. Now average each with its neighbours.",
+                partial(_welch, stretch=lambda i, w: slice(i, i + 1)),
             ),
         ],
     ),

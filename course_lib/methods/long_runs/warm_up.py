@@ -10,7 +10,7 @@ from ..arguments import Floats, as_count, as_sample
 from ..batches import means_of_batches
 from ..correlation import effective_sample_size
 from ..interval import Interval
-from ..means import mean_interval
+from ..means import critical_value, mean_interval, sample_std
 from .run_length import PIECES, a_few_outweigh_the_rest
 
 # A bias of one third of a standard error takes a 95% interval's coverage down to 93.7%.
@@ -132,15 +132,16 @@ def _drift(kept: Floats, std_error: float) -> float:
     """The bias that an early stretch puts in the mean, if it is clear and large enough to matter.
 
     Compare the first 1/2, 1/8, 1/32, ... of each run with its second half. The runs are
-    independent, so their differences get a t interval.
+    independent, so their differences get a t test.
     """
-    length = kept.shape[1]
-    early = length // 2
+    runs, length = kept.shape
+    early, t = length // 2, critical_value(0.995, "t", runs)
     late = kept[:, early:].mean(axis=1)
     while early:
-        difference = mean_interval(kept[:, :early].mean(axis=1) - late, 0.995)
-        bias = difference.estimate * early / length
-        if 0 not in difference and abs(bias) > MOST_BIAS * std_error:
+        differences = kept[:, :early].mean(axis=1) - late
+        clear = abs(differences.mean()) > t * sample_std(differences) / math.sqrt(runs)
+        bias = differences.mean() * early / length
+        if clear and abs(bias) > MOST_BIAS * std_error:
             return bias
         early //= 4
     return 0.0
