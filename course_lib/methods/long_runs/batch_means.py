@@ -21,7 +21,7 @@ def batch_means(series: ArrayLike, batches: int = 20, confidence: float = 0.95) 
 
     >>> interval = batch_means([4, 6, 5, 7, 9, 7, 6, 4], batches=4)
     >>> interval.estimate, round(interval.half_width, 1)
-    (6.0, 2.2)
+    (6.0, 2.3)
     >>> print(interval.warnings[0][:30])
     The run is too short to trust:
     """

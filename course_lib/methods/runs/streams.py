@@ -220,6 +220,7 @@ def _seed_inside(simulate: Model, seed: int) -> ValueError | None:
 
 
 def _on_worker(task: Callable, model: Model | bytes, label: str, *arguments: Any) -> Any:
+    """Call `task(simulate, *arguments)`. The `label` only tells this study's tasks from others."""
     if not isinstance(model, bytes):
         return task(model, *arguments)
     import cloudpickle
