@@ -125,7 +125,8 @@ class Draw(NamedTuple):
 @contextmanager
 def watching(simulate: Callable) -> Iterator[list[Draw]]:
     """Give a list, and on leaving fill it with the stray generators that were drawn from."""
-    watched, draws = strays(simulate), []
+    watched = strays(simulate)
+    draws: list[Draw] = []
     befores = [state(stray.generator) for stray in watched]
     yield draws
     for place, ((name, generator), before) in enumerate(zip(watched, befores)):
@@ -219,7 +220,8 @@ def _moved_on(resting: Iterable[Stray]) -> Iterator[list[str]]:
 
     Draw once from each. Only a seed can take it back. If it is not used, undo the draw.
     """
-    marks, seeded = [], []
+    marks = []
+    seeded: list[str] = []
     for name, generator in resting:
         if hasattr(generator, "seed"):
             saved, before = generator.__getstate__(), state(generator)

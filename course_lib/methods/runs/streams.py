@@ -253,7 +253,8 @@ def _shared_out(
     label = uuid.uuid4().hex
     pending: deque[Future[_Chunk]] = deque()
     sent, done, size = 0, 0, 1
-    copies, first_two = CopyWatch(), []
+    copies = CopyWatch()
+    first_two: list[_Chunk] = []
 
     def submit(task: Callable, *arguments: Any) -> Future:
         return executor.submit(_on_worker, task, model, label, seed, *arguments)
