@@ -73,9 +73,12 @@ def guarded(function: Callable[..., Any], trial: Trial) -> Iterator[None]:
             yield
     except _OutOfTime:
         raise Decided(
-            f"The check stopped your function after {trial.seconds:g} seconds of work. Is there a "
-            "loop that never ends, or one that does far more than the task asks?",
+            f"The check stopped your function after {trial.seconds:g} seconds of work, so it does "
+            "not know whether the function is right. First make sure that every loop ends. To "
+            "make it faster, draw many random numbers in one call, and keep calls of SciPy, "
+            "pandas and `np.sum` out of the innermost loop.",
             "too slow",
+            status="too slow",
         ) from None
 
 

@@ -3,16 +3,23 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Status = Literal["passed", "wrong", "not tried", "manual"]
+Status = Literal["passed", "wrong", "not tried", "too slow", "manual"]
 
 # Each status has its own mark and words, so colour is never the only sign.
 LABELS: dict[Status, str] = {
     "passed": "✓ Correct",
     "wrong": "✗ Not yet",
     "not tried": "○ Not tried yet",
+    "too slow": "◷ Too slow to judge",
     "manual": "✎ Needs a person",
 }
-_COLOURS = {"passed": "#009E73", "wrong": "#D55E00", "not tried": "#999999", "manual": "#0072B2"}
+_COLOURS: dict[Status, str] = {
+    "passed": "#009E73",
+    "wrong": "#D55E00",
+    "not tried": "#999999",
+    "too slow": "#E69F00",
+    "manual": "#0072B2",
+}
 
 
 @dataclass(frozen=True, repr=False)

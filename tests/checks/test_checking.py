@@ -141,7 +141,7 @@ def test_an_answer_that_never_stops_gets_a_message():
 
     assert "still drawing" in FIRST_BIG.judge(greedy).message
     for exercise in (FIRST_BIG, SKEWED):
-        assert exercise.judge(endless, Trial(seconds=0.2)).mistake == "too slow"
+        assert exercise.judge(endless, Trial(seconds=0.2)).status == "too slow"
 
 
 NOTEBOOK_RNG = np.random.default_rng(3)
