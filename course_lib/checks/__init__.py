@@ -4,7 +4,7 @@ from .concepts import Choice, Proof
 from .exercise import Exercise, Mistake
 from .functions import Case, Draws, Function
 from .numbers import Number
-from .random_functions import RandomFunction, midpoints_and_widths
+from .random_functions import RandomFunction, midpoints_and_widths, multiples_of
 
 __all__ = [
     "Case",
@@ -17,4 +17,5 @@ __all__ = [
     "Proof",
     "RandomFunction",
     "midpoints_and_widths",
+    "multiples_of",
 ]

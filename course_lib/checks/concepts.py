@@ -48,11 +48,11 @@ class Choice(Exercise):
             ]
             return Verdict("passed", "\n".join([self.lesson, "", *reasons]))
         if len(self.truth) == 1 and len(chosen) > 1:
-            return Verdict("wrong", "Only one of the options is right: choose one.", "wrong form")
+            return Verdict("wrong", "Only one of the options is right. Choose one.", "wrong form")
         if false := sorted(chosen - set(self.truth)):
             mistake = self._mistake(false[0])
             return Verdict("wrong", mistake.feedback, mistake.name)
-        return Verdict("wrong", "What you chose is true, but so is at least one more.", "too few")
+        return Verdict("wrong", "What you chose is true, but at least one more is true.", "too few")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,4 +63,4 @@ class Proof(Exercise):
         return self._judge(answer, trial or Trial())
 
     def _judge(self, answer: Any, trial: Trial) -> Verdict:
-        return Verdict("manual", "No program can mark this one. Compare yours with the model.")
+        return Verdict("manual", "A person must mark this. Compare it with the worked answer.")

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,11 @@ class Mistake:
     keeps the right answer back. `answer` has the form of the exercise's own `truth`.
 
     `loosely` is for a function whose wrong values cannot be foreseen, as with rounding error: it
-    then matches any answer that is right on the same inputs and wrong on the same inputs.
+    then matches any answer that is right on the same inputs and wrong on the same inputs. For a
+    number it means that the mistake is only recognised, and has no say in which numbers are drawn.
+
+    Feedback must be true of every answer that behaves like `answer`. If many causes give that
+    behaviour (a result of 0, say), state what was seen and ask about the likeliest cause.
     """
 
     name: str
@@ -39,7 +43,10 @@ class Trial:
 
 @dataclass(frozen=True, kw_only=True)
 class Exercise(ABC):
-    """One task on a sheet. `lesson` is said on a pass: what the student should take from it."""
+    """One task on a sheet. `lesson` is said on a pass: what the student should take from it.
+
+    `faster` is said to an answer that is too slow to judge, after the general advice.
+    """
 
     id: str
     title: str
@@ -47,6 +54,7 @@ class Exercise(ABC):
     lesson: str = ""
     mistakes: Sequence[Mistake] = ()
     points: int = 1
+    faster: str = ""
 
     def judge(self, answer: Any, trial: Trial | None = None) -> Verdict:
         try:
@@ -54,7 +62,13 @@ class Exercise(ABC):
                 raise not_tried()
             return self._judge(answer, trial or Trial())
         except Decided as decided:
-            return decided.verdict
+            verdict = decided.verdict
+        if verdict.status == "too slow" and self.faster:
+            return replace(verdict, feedback=f"{verdict.feedback} {self.faster}")
+        return verdict
+
+    def _no_cause(self) -> str:
+        return f'For a hint, run `cl.hint("{self.id}")`.'
 
     @abstractmethod
     def _judge(self, answer: Any, trial: Trial) -> Verdict: ...

@@ -1,22 +1,30 @@
 """Calling a student's function: under a time limit, quietly, and leaving no trace."""
 
+import builtins
 import ctypes
 import inspect
 import linecache
 import os
 import random
+import signal
+import sys
 import threading
 import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .exercise import Trial, is_blank, not_tried
 from .verdict import Decided, quoted
+
+# The limit is on processor time, so that a busy machine stops nobody early. A function that waits
+# uses none, so there is a limit on the clock too, this many times as long.
+CLOCK_ALLOWANCE = 6
 
 
 class _OutOfTime(BaseException):
@@ -34,7 +42,7 @@ def require_function(answer: Any, arguments: Sequence[str]) -> None:
     except TypeError:
         raise Decided(
             f"The check calls your function with `({', '.join(arguments)})`, so it must take "
-            "just those arguments.",
+            "exactly those arguments.",
             "wrong form",
         ) from None
     except ValueError:
@@ -59,27 +67,61 @@ def explain(error: BaseException, function: Callable[..., Any]) -> str:
     return quoted("\n".join([*lines[-1:], f"{type(error).__name__}: {error}"]), longest=600)
 
 
+def too_slow(seen: str) -> Decided:
+    """The verdict on an answer that may be right, but that could not be judged in time."""
+    return Decided(
+        f"{seen} This does not mean that it is wrong. To make it faster, work on whole arrays, "
+        "draw many random numbers in one call, and keep SciPy, pandas and `np.sum` out of the "
+        "innermost loop.",
+        "too slow",
+        status="too slow",
+    )
+
+
+def stopwatch() -> Callable[[], float]:
+    """A function that gives the time since now, in seconds as the time limit counts them."""
+    work, clock = time.process_time(), time.monotonic()
+    return lambda: max(time.process_time() - work, (time.monotonic() - clock) / CLOCK_ALLOWANCE)
+
+
 @contextmanager
 def guarded(function: Callable[..., Any], trial: Trial) -> Iterator[None]:
     """Run the block with fresh global random state, no printing, and the trial's time limit."""
+    work_starts = time.process_time()
     try:
         with (
             _borrowed_randomness(function, trial.rng),
             open(os.devnull, "w", encoding="utf-8") as nowhere,
             redirect_stdout(nowhere),
             warnings.catch_warnings(action="ignore"),
+            _no_input(),
             _time_limit(trial.seconds),
         ):
             yield
     except _OutOfTime:
+        if time.process_time() - work_starts >= trial.seconds:
+            seen = f"{trial.seconds:g} seconds of work. Make sure that every loop ends."
+        else:
+            seen = (
+                f"{CLOCK_ALLOWANCE * trial.seconds:g} seconds, and for most of that time it was "
+                "waiting. Either it sleeps or waits for something, or the computer is very busy."
+            )
+        raise too_slow(f"The check stopped your function after {seen}") from None
+
+
+@contextmanager
+def _no_input() -> Iterator[None]:
+    def refuse(prompt: object = "") -> str:
         raise Decided(
-            f"The check stopped your function after {trial.seconds:g} seconds of work, so it does "
-            "not know whether the function is right. First make sure that every loop ends. To "
-            "make it faster, draw many random numbers in one call, and keep calls of SciPy, "
-            "pandas and `np.sum` out of the innermost loop.",
-            "too slow",
-            status="too slow",
-        ) from None
+            "Your function calls `input`, but nobody can type during a check. Use its arguments.",
+            "wrong form",
+        )
+
+    usual, builtins.input = builtins.input, refuse  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        builtins.input = usual
 
 
 @contextmanager
@@ -110,23 +152,40 @@ def _borrowed_randomness(function: Callable[..., Any], rng: np.random.Generator)
 def _time_limit(seconds: float) -> Iterator[None]:
     """Raise `_OutOfTime` in this thread from a watcher, since Windows has no alarm signal.
 
-    The limit is on processor time, so a busy machine fails nobody. The clock, at six times the
-    limit, is for a function that sleeps.
+    Python raises it only between two steps of Python code. So a sleep or a wait must be woken too,
+    and one long call into compiled code runs to its end.
     """
-    thread = ctypes.c_ulong(threading.get_ident())
-    work_ends, clock_ends = time.process_time() + seconds, time.monotonic() + 6 * seconds
-    done = threading.Event()
+    thread, elapsed, done = ctypes.c_ulong(threading.get_ident()), stopwatch(), threading.Event()
 
-    def watch() -> None:
+    def watch(wake: Callable[[], None]) -> None:
         while not done.wait(0.05):
-            if time.process_time() > work_ends or time.monotonic() > clock_ends:
+            if elapsed() > seconds:
                 # Again and again, because a bare `except:` swallows the first.
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_OutOfTime))
+                wake()
 
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        done.set()
-        watcher.join()
+    with _waker() as wake:
+        watcher = threading.Thread(target=watch, args=(wake,), daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            done.set()
+            watcher.join()
+
+
+@contextmanager
+def _waker() -> Iterator[Callable[[], None]]:
+    """A function that makes this thread run Python code, even in the middle of a sleep.
+
+    It sends a signal, so it does nothing on Windows or outside the main thread.
+    """
+    if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+        yield lambda: None
+    else:
+        # SIGURG is ignored by default, so one that comes late does no harm.
+        usual = signal.signal(signal.SIGURG, lambda number, frame: None)
+        try:
+            yield partial(signal.pthread_kill, threading.get_ident(), signal.SIGURG)
+        finally:
+            signal.signal(signal.SIGURG, signal.SIG_DFL if usual is None else usual)

@@ -1,22 +1,32 @@
 """Exercises whose answer is a simulation: a function that is right if its distribution is."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import random
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..methods.arguments import Floats
-from .evidence import log_p_values
+from .evidence import Finding, clearest, compare
 from .exercise import Exercise, Mistake, Trial
-from .guard import call, explain, guarded, require_function
-from .values import as_numbers
+from .guard import call, explain, guarded, require_function, stopwatch, too_slow
+from .repairs import Answer, repair
+from .replay import Replay
+from .slips import error_slip, result_slip
+from .values import Rounding, as_numbers, written
 from .verdict import Decided, Verdict
 
 REFERENCE_DRAWS_PER_CALL = 20
+PILOT_CALLS = 8  # to time the function, and to see whether it equals a known one
+PROOF_CALLS = 100  # on which it must equal a mistake, to be refused for that alone
+FEWEST_CALLS = 10
+STATISTICAL_SHARE = 0.9  # of the trial's error rate; the rest is for the second look
+LIKE = math.log(0.01)  # results are like a mistake's if no p-value is below this
 
 
 def midpoints_and_widths(low: Floats, high: Floats) -> dict[str, Floats]:
@@ -24,37 +34,20 @@ def midpoints_and_widths(low: Floats, high: Floats) -> dict[str, Floats]:
     return {"midpoints": (low + high) / 2, "widths": high - low}
 
 
+def multiples_of(step: float, values: Floats) -> Floats:
+    """A feature that is 1 for a multiple of `step` and 0 otherwise. It shows a wrong divisor."""
+    return 1.0 * (abs(values / step - np.round(values / step)) < 1e-3)
+
+
 @dataclass(frozen=True)
-class _Finding:
-    """The strongest sign that two sets of outputs differ."""
+class _Observed:
+    """What the student's function did."""
 
-    log_p: float
-    feature: str
-    ours: Floats
-    theirs: Floats
-    in_centre: bool
-
-    def __str__(self) -> str:
-        ours, theirs = self.ours, self.theirs
-        if np.ptp(ours) <= 1e-9 * np.abs(ours).max():
-            return f"your {self.feature} never change, though they should vary with the sample"
-        if not self.in_centre:
-            ratio = ours.std() / theirs.std()
-            if 0.9 < ratio < 1.1:
-                return f"your {self.feature} have a distribution of the wrong shape"
-            amount = f"{_rough(ratio)} times as much as" if ratio > 1 else "less than"
-            return f"your {self.feature} vary {amount} they should"
-        ratio = ours.mean() / theirs.mean() if theirs.min() > 0 else 1
-        if ratio > 1.5:
-            return f"your {self.feature} are about {_rough(ratio)} times too large"
-        if 0 < ratio < 1 / 1.5:
-            return f"your {self.feature} are about {_rough(1 / ratio)} times too small"
-        side = "high" if ours.mean() > theirs.mean() else "low"
-        return f"your {self.feature} average {ours.mean():.4g}, too {side} to be chance"
-
-
-def _rough(ratio: float) -> str:
-    return f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.1f}"
+    replay: Replay
+    outputs: Floats
+    is_known_right: bool  # on the pilot's random numbers it equals a right simulation
+    suspect: Mistake | None  # on those it equals one of `replays`
+    drew: bool  # it took new numbers from `rng`, `random` or `np.random`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,8 +57,14 @@ class RandomFunction(Exercise):
     `truth(*setting, rng, size)` draws `size` right results at once, one to a row. Each of `also`
     does so for another convention that counts as right, such as z for t. `setting(rng)` makes the
     other arguments, afresh for each check. `features(*columns)` names, in the plural, the random
-    quantities whose centre and spread are tested. A mistake's `answer` is called like the student's
-    function, so keep it fast; with `mistakes_take_size` it is called like `truth` instead.
+    quantities that are tested; a name that starts with `_` is never shown. A mistake's `answer` is
+    called like the student's function, so keep it fast; with `mistakes_take_size` it is called
+    like `truth` instead.
+
+    `replays` are mistakes too small for a statistical test, which are found by an exact match on
+    the same random numbers. Each must differ from a right result on at least a quarter of calls.
+    `plain` is a right simulation that draws as a student would, if `truth` does not. Both are
+    called like the student's function, and may return a row for each of several variants.
     """
 
     truth: Callable[..., ArrayLike]
@@ -76,58 +75,93 @@ class RandomFunction(Exercise):
     features: Callable[..., Mapping[str, Floats]] = lambda results: {"results": results}
     calls: int = 400
     mistakes_take_size: bool = False
+    replays: Sequence[Mistake] = ()
+    plain: Callable[..., ArrayLike] | None = None
 
     def wrong_answers(self) -> list[tuple[Mistake, Any]]:
-        if not self.mistakes_take_size:
-            return super().wrong_answers()
-        return [(mistake, self._one_at_a_time(mistake.answer)) for mistake in self.mistakes]
+        def first_variant(simulate: Answer, *arguments: Any) -> Any:
+            return self._rows(simulate(*arguments))[0]
 
-    def _one_at_a_time(self, sampler: Callable[..., Any]) -> Callable[..., Any]:
-        """A student's kind of function, which draws one check's worth of results at once."""
-        stock: list[Any] = []
+        listed = super().wrong_answers()
+        if self.mistakes_take_size:
+            listed = [(mistake, self._one_at_a_time(sampler)) for mistake, sampler in listed]
+        return listed + [(m, partial(first_variant, m.answer)) for m in self.replays]
+
+    def _one_at_a_time(self, sampler: Answer) -> Answer:
+        """A student's kind of function, which draws many results at once and hands out one."""
+        stocks: dict[str, list[Any]] = {}
 
         def answer(*arguments: Any) -> Any:
+            stock = stocks.setdefault(repr(arguments[:-1]), [])
             if not stock:
-                stock.extend(sampler(*arguments, self.calls))
+                stock.extend(sampler(*arguments, self.calls + PILOT_CALLS))
             return stock.pop()
 
         return answer
 
-    def _outputs(
-        self, function: Callable[..., Any], setting: Sequence[Any], rng: np.random.Generator
-    ) -> Floats:
-        outputs = np.empty((self.calls, len(self.parts)))
-        for i in range(self.calls):
-            try:
-                result = call(function, [*map(copy, setting), rng])
-                outputs[i] = as_numbers(result, self.parts, "Your function's result is")
-            except (Exception, SystemExit) as error:
-                when = f"On call {i + 1}, your" if i else "Your"
-                story = f"{when} function stopped with an error:{explain(error, function)}"
-                raise Decided(story, "error") from None
-            if not np.isfinite(outputs[i]).all():
-                raise Decided(
-                    f"On call {i + 1}, your function returned NaN or infinity. Look for a division "
-                    "by zero or the mean of an empty list.",
-                    "not finite",
-                )
-        return outputs
+    def _rows(self, results: ArrayLike) -> Floats:
+        return np.asarray(results, dtype=float).reshape(-1, len(self.parts))
 
-    def _compare(self, outputs: Floats, others: ArrayLike) -> _Finding:
-        ours = self.features(*outputs.T)
-        theirs = self.features(*np.asarray(others, dtype=float).reshape(-1, len(self.parts)).T)
-        tests = 2 * len(ours)
-        findings = [
-            _Finding(log_p + math.log(tests), name, ours[name], theirs[name], in_centre)
-            for name in ours
-            for log_p, in_centre in zip(log_p_values(ours[name], theirs[name]), (True, False))
-        ]
-        strongest = min(findings, key=lambda finding: finding.log_p)
-        # A shift puts values in the pool's tail, which the test of spread sees too.
-        shift = next(f for f in findings if f.feature == strongest.feature and f.in_centre)
-        if shift.log_p < strongest.log_p / 2:
-            return _Finding(strongest.log_p, shift.feature, shift.ours, shift.theirs, True)
-        return strongest
+    def _result(self, function: Answer, arguments: Sequence[Any]) -> Floats:
+        try:
+            result = as_numbers(call(function, arguments), self.parts, "Your function's result is")
+        except (Exception, SystemExit) as error:
+            slip = error_slip(f"{type(error).__name__}: {error}")
+            story = f"Your function stopped with an error:{explain(error, function)}"
+            raise Decided(story + (slip.feedback if slip else ""), "error") from None
+        if not np.isfinite(result).all():
+            raise Decided(
+                f"One call of your function returned {written(result)}. Look for a division by "
+                "zero, the mean of an empty list, or the root or logarithm of a negative number.",
+                "not finite",
+            )
+        return result
+
+    def _replay(self, function: Answer, replay: Replay, calls: int) -> None:
+        for index in range(len(replay.results), calls):
+            replay.results.append(self._result(function, replay.arguments(index)))
+
+    def _is_known_right(self, replay: Replay) -> bool:
+        known = [_single(law) for law in (self.truth, *self.also)]
+        return any(map(replay.matches, [self.plain, *known] if self.plain else known))
+
+    def _observe(
+        self, answer: Answer, replay: Replay, rng: np.random.Generator, seconds: float
+    ) -> _Observed:
+        """Call the function as often as time allows, and stop at once on proof of a mistake."""
+        self._replay(answer, replay, 1)  # not timed, since a first call may import something
+        cost = self._pilot(answer, replay, seconds / 5)
+        is_known_right = self._is_known_right(replay)
+        suspects = [] if is_known_right else [m for m in self.replays if replay.matches(m.answer)]
+        if suspects and PROOF_CALLS * cost < 0.3 * seconds:
+            self._replay(answer, replay, PROOF_CALLS)
+            if suspects := [m for m in suspects if replay.matches(m.answer)]:
+                raise Decided(_SAME_NUMBERS + suspects[0].feedback, suspects[0].name)
+        # The number of calls is fixed before any of them is made, as the error bound requires.
+        calls = self.calls
+        while calls * cost > (0.1 if is_known_right else 0.4) * seconds:
+            calls //= 2
+        calls = calls if calls >= min(FEWEST_CALLS, self.calls) else 0
+        before = _random_state(rng)
+        outputs = [self._result(answer, [*map(copy, replay.setting), rng]) for _ in range(calls)]
+        drew = _random_state(rng) != before
+        return _Observed(
+            replay, self._rows(outputs), is_known_right, next(iter(suspects), None), drew
+        )
+
+    def _pilot(self, answer: Answer, replay: Replay, seconds: float) -> float:
+        """Make the rest of the pilot's calls, and give the time that one takes."""
+        times: list[float] = []
+        while len(replay.results) < PILOT_CALLS and (len(times) < 2 or sum(times) < seconds):
+            arguments = replay.arguments(len(replay.results))
+            elapsed = stopwatch()
+            replay.results.append(self._result(answer, arguments))
+            times.append(elapsed())
+        # The longest is left out: it may have been interrupted.
+        return float(np.mean(sorted(times)[:-1]))
+
+    def _compare(self, outputs: Floats, others: Floats) -> list[Finding]:
+        return compare(self.features(*outputs.T), self.features(*others.T))
 
     def _judge(self, answer: Any, trial: Trial) -> Verdict:
         require_function(answer, self.arguments)
@@ -135,38 +169,162 @@ class RandomFunction(Exercise):
         # The student's generator is not ours, so that nothing done to it reaches the reference.
         student_rng, rng = trial.rng.spawn(2)
         with guarded(answer, trial):
-            outputs = self._outputs(answer, setting, student_rng)
-        size = REFERENCE_DRAWS_PER_CALL * self.calls
-        findings = []
+            replay = Replay(setting, int(rng.integers(2**63)))
+            seen = self._observe(answer, replay, student_rng, trial.seconds)
+        outputs = seen.outputs
+        if len(outputs) == 0:
+            return self._pass_with_care(seen, rng, is_rounded=False)
+        level = math.log(STATISTICAL_SHARE * trial.error_rate)
+        references, findings = [], []
+        for reference, is_rounded in self._references(outputs, setting, rng):
+            found = self._compare(outputs, reference)
+            if found[0].log_p > level:
+                return self._pass_with_care(seen, rng, is_rounded)
+            references.append(reference)
+            findings.append(found)
+        closest = max(findings, key=lambda found: found[0].log_p)
+        story = f"Over {len(outputs):,} calls, {clearest(closest, level)}. "
+        if mistake := self._proven_cause(answer, seen, trial) or self._likely_cause(
+            seen, references, rng
+        ):
+            return Verdict("wrong", story + mistake.feedback, mistake.name)
+        return _constant(seen) or Verdict("wrong", story + self._no_cause())
+
+    def _references(
+        self, outputs: Floats, setting: Sequence[Any], rng: np.random.Generator
+    ) -> Iterator[tuple[Floats, bool]]:
+        """Right results by each convention, then the same rounded as the outputs are."""
+        size, drawn = REFERENCE_DRAWS_PER_CALL * self.calls, []
         for law in (self.truth, *self.also):
-            findings.append(self._compare(outputs, law(*setting, rng, size)))
-            if findings[-1].log_p > math.log(trial.error_rate):
+            drawn.append(self._rows(law(*setting, rng, size)))
+            yield drawn[-1], False
+        for reference in drawn:
+            if (rounded := _rounded_like(outputs, reference)) is not reference:
+                yield rounded, True
+
+    def _pass_with_care(
+        self, seen: _Observed, rng: np.random.Generator, is_rounded: bool
+    ) -> Verdict:
+        """No test has refused the answer. If the tests were weakened, that is not enough."""
+        outputs = seen.outputs
+        is_full = len(outputs) == self.calls and not is_rounded and not seen.suspect
+        if is_full or seen.is_known_right:
+            return Verdict("passed", self.lesson)
+        if len(outputs) and not seen.suspect:
+            if constant := _constant(seen):
+                return constant
+            if not any(self._like(m, outputs, seen.replay.setting, rng) for m in self.mistakes):
                 return Verdict("passed", self.lesson)
-        seen = f"Over {self.calls:,} calls, {findings[0]}. "
-        if mistake := self._recognise(outputs, setting, rng):
-            return Verdict("wrong", seen + mistake.feedback, mistake.name)
-        if (outputs[1:] == outputs[-1]).all():
-            return Verdict(
-                "wrong",
-                f"Your function gave the same result {self.calls - 1:,} times running, but a "
-                "simulation's result is random. Does it return a fixed value, or set a seed inside "
-                "itself? Draw from the `rng` that is passed in. If you do, look for a step that "
-                "ignores the draws, or that has the same outcome whatever they are.",
-                "constant or reseeded",
+            if is_rounded:
+                return Verdict(
+                    "wrong",
+                    "Your results may be right, but they have too few digits to be told apart "
+                    "from those of a common mistake. Do not round the result.",
+                    "rounded",
+                )
+        raise too_slow(
+            f"The check needs {self.calls:,} calls of your function, and there is not enough time."
+        )
+
+    def _like(
+        self, mistake: Mistake, outputs: Floats, setting: Sequence[Any], rng: np.random.Generator
+    ) -> float:
+        """A p-value for the outputs being this mistake's, or 0 if they clearly are not."""
+
+        def sample(size: int) -> Floats:
+            if self.mistakes_take_size:
+                return self._rows(mistake.answer(*setting, rng, size))
+            return self._rows([np.ravel(mistake.answer(*setting, rng)) for _ in range(size)])
+
+        # A small sample rules out most mistakes. Only a large one can show a close likeness.
+        for size, level in [(100, 2 * LIKE), (5 * self.calls, LIKE)]:
+            pair = sorted([outputs, _rounded_like(outputs, sample(size))], key=len)
+            if (log_p := self._compare(*pair)[0].log_p) < level:
+                return 0
+        return math.exp(log_p)
+
+    def _proven_cause(self, answer: Answer, seen: _Observed, trial: Trial) -> Mistake | None:
+        def is_right(function: Answer) -> bool:
+            replay = Replay(seen.replay.setting, seen.replay.seed)
+            for calls in (2, PILOT_CALLS):
+                self._replay(function, replay, calls)
+                if not self._is_known_right(replay):
+                    return False
+            return True
+
+        if not seen.is_known_right and (slip := repair(answer, self.arguments, is_right, trial)):
+            return slip
+        if len(np.unique(seen.replay.results, axis=0)) < 3 or seen.is_known_right:
+            return None  # results that hardly vary may match by accident
+        for mistake in self.mistakes:
+            simulate = _single(mistake.answer) if self.mistakes_take_size else mistake.answer
+            if seen.replay.matches(simulate):
+                return Mistake(mistake.name, _SAME_NUMBERS + mistake.feedback, simulate)
+        return seen.suspect
+
+    def _likely_cause(
+        self, seen: _Observed, references: Sequence[Floats], rng: np.random.Generator
+    ) -> Mistake | None:
+        def is_right(rows: Floats) -> bool:
+            return any(
+                (abs(rows.mean(axis=0) - right.mean(axis=0)) <= right.std(axis=0)).all()
+                and self._compare(rows, _rounded_like(rows, right))[0].log_p > LIKE
+                for right in references
             )
-        return Verdict("wrong", f'{seen}For a nudge, run `cl.hint("{self.id}")`.')
+
+        if mistake := self._recognise(seen.outputs, seen.replay.setting, rng):
+            hedge = "A common mistake gives results like these, so check this first. "
+            return Mistake(mistake.name, hedge + mistake.feedback, mistake.answer)
+        return None if _constant(seen) else result_slip(seen.outputs, self.parts, is_right)
 
     def _recognise(
         self, outputs: Floats, setting: Sequence[Any], rng: np.random.Generator
     ) -> Mistake | None:
-        """The listed mistake whose outputs are most like these, if any is like them at all."""
-        best, best_log_p = None, math.log(0.01)
-        for mistake in self.mistakes:
-            if self.mistakes_take_size:
-                theirs = mistake.answer(*setting, rng, self.calls)
-            else:
-                theirs = self._outputs(mistake.answer, setting, rng)
-            log_p = self._compare(outputs, theirs).log_p
-            if log_p > best_log_p:
-                best, best_log_p = mistake, log_p
-        return best
+        """The listed mistake whose results are like these, if only one is."""
+        like = [mistake for mistake in self.mistakes if self._like(mistake, outputs, setting, rng)]
+        return like[0] if len({mistake.name for mistake in like}) == 1 else None
+
+
+_SAME_NUMBERS = "On the same random numbers, your function gives the results of a known mistake. "
+
+
+def _single(sampler: Answer) -> Answer:
+    return lambda *arguments: sampler(*arguments, 1)
+
+
+def _random_state(rng: np.random.Generator) -> list[Any]:
+    legacy: Any = np.random.get_state()
+    return [rng.bit_generator.state, random.getstate(), legacy[1].tolist(), legacy[2]]
+
+
+def _rounded_like(outputs: Floats, others: Floats) -> Floats:
+    """`others` with as few digits as the outputs show. If that changes nothing, `others` itself."""
+    # The first few show at once that a function does not round.
+    if all(Rounding.of(column).digits > 10 for column in outputs[:20].T):
+        return others
+    columns = [Rounding.of(ours).apply(theirs) for ours, theirs in zip(outputs.T, others.T)]
+    rounded = np.column_stack(columns)
+    return others if np.allclose(rounded, others, rtol=1e-9, atol=0) else rounded
+
+
+def _constant(seen: _Observed) -> Verdict | None:
+    """The verdict on a function that always gives one result."""
+    if not (seen.outputs == seen.outputs[0]).all():
+        return None
+    story = (
+        f"Your function returned {written(seen.outputs[0])} on all {len(seen.outputs):,} calls, "
+        "but a simulation's result should vary. "
+    )
+    if seen.drew:
+        return Verdict(
+            "wrong",
+            f"{story}It does draw new random numbers, so a later step removes their effect. Print "
+            "the value and the shape after each step, and do not round the result.",
+            "constant",
+        )
+    return Verdict(
+        "wrong",
+        f"{story}It draws nothing from the `rng` that is passed in. Does it return a fixed value, "
+        "or set a seed inside itself?",
+        "constant or reseeded",
+    )

@@ -63,7 +63,9 @@ def hint(exercise_id: str) -> Note:
     if taken < total:
         lines.append("*Run this again for the next hint.*")
     elif _solutions_are_on():
-        lines.append(f'*Still stuck? `cl.solution("{exercise_id}")` shows a worked answer.*')
+        lines.append(
+            f'*If you need more help, `cl.solution("{exercise_id}")` shows a worked answer.*'
+        )
     return Note("\n\n".join(lines))
 
 
@@ -79,12 +81,19 @@ def solution(exercise_id: str) -> Note:
     return Note(f"**{exercise.title}: a worked answer**\n\n{worked_solution(chapter, exercise_id)}")
 
 
-def progress(chapter: str | int) -> Note:
+def progress(chapter: str | int | None = None) -> Note:
     """A table of a sheet's exercises, with the latest result of each in this kernel.
+
+    With no `chapter`, there is a table for each sheet from which an exercise has been checked.
 
     >>> "The price of precision" in progress("00").text
     True
     """
+    if chapter is None:
+        in_use = sorted({locate(exercise_id)[0] for exercise_id in _statuses})
+        tables = [f"**Sheet {name}**\n\n{progress(name).text}" for name in in_use]
+        nothing = 'Nothing has been checked in this kernel. `cl.progress("00")` shows sheet 00.'
+        return Note("\n\n".join(tables) or nothing)
     sheet = exercises(str(chapter))
     statuses: list[Status] = [
         "manual" if isinstance(exercise, Proof) else _statuses.get(exercise.id, "not tried")

@@ -1,6 +1,8 @@
-"""Reading the numbers out of an answer, in whatever container they come."""
+"""Reading the numbers out of an answer, in whatever container and to whatever digits they come."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
 from itertools import islice
 from numbers import Number
 from typing import Any
@@ -21,11 +23,11 @@ def as_numbers(answer: Any, parts: Sequence[str] | None, subject: str) -> Floats
     wanted = describe(parts)
     if answer is None:
         raise Decided(
-            f"{subject} `None`, where {wanted} should be. Is a `return` missing, or did you "
-            "`print` the result?",
+            f"{subject} `None`, but the task asks for {wanted}. A function gives `None` when it "
+            "ends without reaching a `return`. `print` shows a value, but does not return it.",
             "no value",
         )
-    if isinstance(answer, Mapping) and parts and set(answer) == set(parts):
+    if parts and _keys(answer) == set(parts):
         answer = [answer[part] for part in parts]
     try:
         values = np.array(_flatten(answer), dtype=float)
@@ -38,6 +40,12 @@ def as_numbers(answer: Any, parts: Sequence[str] | None, subject: str) -> Floats
         count = "one number" if len(values) == 1 else f"{len(values):,} numbers"
         raise Decided(f"{subject} {count}, but the task asks for {wanted}.", "wrong form")
     return values
+
+
+def _keys(answer: Any) -> set[Any]:
+    """The names in a dictionary, or in a pandas Series or DataFrame."""
+    has_keys = hasattr(answer, "keys") and not isinstance(answer, type)
+    return set(answer.keys()) if has_keys else set()
 
 
 def _flatten(answer: Any) -> list[float]:
@@ -59,3 +67,46 @@ def describe(parts: Sequence[str] | None) -> str:
 def written(values: Floats, digits: int = 6) -> str:
     shown = ", ".join(f"{value:.{digits}g}" for value in values[:6])
     return shown if len(values) == 1 else f"({shown}{', …' if len(values) > 6 else ''})"
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """The most decimal places, and the most significant digits, that any of some values shows.
+
+    >>> Rounding.of(np.array([12.5, 0.031]))
+    Rounding(places=3, digits=3)
+    """
+
+    places: int
+    digits: int
+
+    @classmethod
+    def of(cls, values: Floats) -> "Rounding":
+        # Twelve digits, so that 0.1 + 0.2 shows one place.
+        distinct = np.unique(values[np.isfinite(values)])
+        shown = [Decimal(f"{value:.12g}").normalize().as_tuple() for value in distinct]
+        return cls(
+            max([0, *(-int(number.exponent) for number in shown)]),
+            max([1, *(len(number.digits) for number in shown)]),
+        )
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whole numbers, or one digit: such values are often near the right ones by accident."""
+        return self.places == 0 or self.digits == 1
+
+    def unit(self, values: Floats) -> Floats:
+        """The worth of the last digit that each value would show."""
+        # A count of 200 is not taken for a rounded 170.
+        by_digits = last_digit(values, self.digits) if self.digits > 2 or self.places else 0
+        return np.maximum(np.full(np.shape(values), 10.0**-self.places), by_digits)
+
+    def apply(self, values: Floats) -> Floats:
+        unit = self.unit(values)
+        return np.round(values / unit) * unit
+
+
+def last_digit(values: Floats, digits: int) -> Floats:
+    """The worth of the last of so many significant digits: 0.01 for 3.14159 and three digits."""
+    sizes = np.maximum(abs(np.nan_to_num(values, posinf=0, neginf=0)), 1e-300)
+    return 10 ** (np.floor(np.log10(sizes)) - digits + 1)

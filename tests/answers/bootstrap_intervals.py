@@ -92,7 +92,9 @@ RIGHT = {
     ],
     "shop-day": [day_by_events, day_by_customers],
     "time-per-customer-mse": [
-        lambda *arguments: ratios_by_weights(*arguments).var(),
+        lambda totals, counts, *rest: np.mean(
+            (ratios_by_weights(totals, counts, *rest) - ratio(totals, counts)) ** 2
+        ),
         lambda totals, counts, resamples, rng: (
             cl.bootstrap((totals, counts), ratio, resamples=resamples, rng=rng).mse
         ),

@@ -1,8 +1,8 @@
 """Sheet 06: the bootstrap."""
 
-from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations_with_replacement
@@ -21,22 +21,14 @@ from ...methods.resampling.exact_bootstrap import (
     exact_variance_of_s2,
 )
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
-from ..exercise import Trial
-from ..verdict import Verdict
 
 
 @dataclass(frozen=True, kw_only=True)
 class Resampling(RandomFunction):
-    """A bootstrap `f(..., resamples, rng)`, with two slips that no one wrong answer stands for."""
+    """A bootstrap `f(..., resamples, rng)`, which may ignore `resamples` in many ways."""
 
     mistakes_take_size: bool = True
-
-    def _judge(self, answer: Any, trial: Trial) -> Verdict:
-        verdict = super()._judge(answer, trial)
-        if verdict.mistake == "too slow":
-            advice = " The check asks for few resamples: does your function use `resamples`?"
-            return Verdict("wrong", verdict.feedback + advice, verdict.mistake)
-        return verdict
+    faster: str = "The check asks for few resamples. Does your function use `resamples`?"
 
     def _recognise(self, outputs: Floats, setting: Sequence[Any], rng: Generator) -> Mistake | None:
         # Any larger number of resamples gives the right centre with too little spread.
@@ -53,6 +45,22 @@ def resamples_ignored(answer: Callable[..., Any]) -> Mistake:
         "your function use its argument `resamples`?",
         answer,
     )
+
+
+def one_resample_off(*samplers: Callable[..., Any]) -> Mistake:
+    def answer(*arguments: Any) -> Floats:
+        *data, resamples, rng = arguments
+        # Every variant starts from the same random numbers.
+        return np.array(
+            [
+                sampler(*data, resamples + off, deepcopy(rng))
+                for off in (-1, 1)
+                for sampler in samplers
+            ]
+        )
+
+    feedback = "It makes one resample too few or too many. Check the limits of your loop."
+    return Mistake("one resample off", feedback, answer)
 
 
 def estimates(results: Floats) -> dict[str, Floats]:
@@ -211,9 +219,7 @@ EXERCISES = [
                 "data taken as sorted",
                 "That fits a search that takes the data to be sorted. They are in no particular "
                 "order.",
-                # What np.searchsorted makes of unsorted data depends on its version.
-                lambda data, x: bisect(list(data), x) / len(data),
-                loosely=True,
+                lambda data, x: np.searchsorted(data, x, side="right") / len(data),
             ),
         ],
     ),
@@ -356,6 +362,13 @@ EXERCISES = [
         setting=_s2_setting,
         truth=_variance_of_s2,
         also=[partial(_variance_of_s2, outside=0), partial(_variance_of_s2, centre=np.var)],
+        replays=[
+            one_resample_off(
+                _variance_of_s2,
+                partial(_variance_of_s2, outside=0),
+                partial(_variance_of_s2, centre=np.var),
+            )
+        ],
         features=estimates,
         calls=600,
         points=2,
@@ -556,6 +569,7 @@ EXERCISES = [
         title="Every resample, without listing them all",
         arguments=("data", "statistic"),
         cases=_exact_cases,
+        faster="Do not list all nⁿ resamples. Go through the multisets, as the task says.",
         truth=lambda data, statistic: exact_bootstrap(data, statistic).mse,
         points=2,
         lesson="For nine values, 24,310 multisets did the work of 387 million resamples.",

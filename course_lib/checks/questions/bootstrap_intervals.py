@@ -16,7 +16,7 @@ from ...methods.means import critical_value
 from ...methods.resampling.bootstrap_limits import acceleration, percentile_limits
 from ...models.shop import Shop
 from .. import Case, Choice, Function, Mistake, Number, RandomFunction
-from .bootstrap import NO_REPLACEMENT, Resampling, estimates, resamples_ignored
+from .bootstrap import NO_REPLACEMENT, Resampling, estimates, one_resample_off, resamples_ignored
 
 SHOP = Shop()
 Rows = NDArray[np.int64]
@@ -66,6 +66,16 @@ def _shop_days(rng: Generator, size: int | None = None, shop: Shop = SHOP) -> Fl
     return np.column_stack([days.total_time, days.customers])
 
 
+def _one_day(rng: Generator) -> tuple[float, int]:
+    now, total, departures = rng.exponential(1 / SHOP.arrival_rate), 0.0, [0.0]
+    while now < SHOP.hours:
+        if sum(departure > now for departure in departures) != SHOP.room:
+            departures.append(max(now, departures[-1]) + rng.exponential(1 / SHOP.service_rate))
+            total += departures[-1] - now
+        now += rng.exponential(1 / SHOP.arrival_rate)
+    return total, len(departures) - 1
+
+
 def _slipped_days(rng: Generator, size: int | None = None, *, slip: str) -> Floats:
     """Days of the shop, side by side, with one slip in the book-keeping."""
     now, last, total, count = np.zeros((4, size or 1))
@@ -105,15 +115,17 @@ def _day_features(total_time: Floats, customers: Floats) -> dict[str, Floats]:
     return {
         "total times": total_time,
         "customer counts": customers,
-        "cross-products of total and count": (total_time - SHOP.mean_total_time)
-        * (customers - SHOP.mean_customers),
+        "_products": (total_time - SHOP.mean_total_time) * (customers - SHOP.mean_customers),
     }
 
 
 def _ratio_setting(rng: Generator) -> tuple[Floats, Floats, int]:
-    """Only the unit and the order change, so the check has the same power every time."""
-    totals = np.array([7.5, 1.2, 9.1, 14.8, 11.0, 22.3, 17.9, 30.6])
-    counts = np.array([4.0, 6, 17, 21, 26, 33, 38, 44])
+    """One day has most of the customers, so the bias is a large part of the mean square error.
+
+    Only the unit and the order change, so the check has the same power every time.
+    """
+    totals = np.array([310.0, 95, 480, 260, 150, 545, 205, 1230])
+    counts = np.array([4.0, 2, 5, 3, 3, 6, 2, 60])
     order = rng.permutation(len(totals))
     return rng.uniform(0.8, 1.5) * totals[order], counts[order], 30
 
@@ -126,6 +138,7 @@ def _ratio_mse(
     size: int | None = None,
     *,
     ddof: int | None = None,
+    with_bias: bool = False,
     slip: str = "",
 ) -> Floats:
     rows = rng.integers(len(totals), size=(size or 1, resamples, len(totals)))
@@ -139,7 +152,10 @@ def _ratio_mse(
     if slip == "daily":
         estimate = np.mean(totals / counts)
     if ddof is not None:
-        return replicates.var(axis=-1, ddof=ddof)
+        return (
+            replicates.var(axis=-1, ddof=ddof)
+            + with_bias * (replicates.mean(axis=-1) - estimate) ** 2
+        )
     return np.mean((replicates - estimate) ** 2, axis=-1)
 
 
@@ -403,6 +419,7 @@ EXERCISES = [
         title="Build the shop",
         parts=("total_time", "customers"),
         truth=_shop_days,
+        plain=_one_day,
         features=_day_features,
         # Set by the faintest mistakes, which move a feature by about a sixth of its sd: stopping
         # the clock at closing, and taking the two results from different days.
@@ -517,7 +534,8 @@ EXERCISES = [
         arguments=("totals", "counts", "resamples", "rng"),
         setting=_ratio_setting,
         truth=_ratio_mse,
-        also=[partial(_ratio_mse, ddof=0), partial(_ratio_mse, ddof=1)],
+        also=[partial(_ratio_mse, ddof=1, with_bias=True)],
+        replays=[one_resample_off(_ratio_mse)],
         features=estimates,
         calls=600,
         points=2,
@@ -539,6 +557,11 @@ EXERCISES = [
                 "mean of daily averages",
                 "That is the error of the mean of the daily averages. Divide sums, not days.",
                 partial(_ratio_mse, slip="daily"),
+            ),
+            Mistake(
+                "variance for mean square error",
+                "That is the variance of the replicates, which leaves out their bias. Measure each error from the estimate that the data give.",
+                partial(_ratio_mse, ddof=0),
             ),
             Mistake(
                 "root taken",

@@ -76,6 +76,17 @@ def _tail_shares_by_s(rng: Generator) -> tuple[Any, Any]:
     return np.mean(ratios < -MULTIPLE), np.mean(ratios > MULTIPLE)
 
 
+def _running_misses(rng: Generator) -> Floats:
+    """The counts of means that are too low and too high, after each of 400 studies."""
+    errors = (rng.exponential(1, (2 * STUDIES, RUNS)).mean(axis=1) - 1) * math.sqrt(RUNS)
+    return np.cumsum([errors < -MULTIPLE, errors > MULTIPLE], axis=1, dtype=float).T
+
+
+def _other_studies(rng: Generator) -> Floats:
+    shares = _running_misses(rng) / np.arange(1, 2 * STUDIES + 1)[:, None]
+    return np.delete(shares, STUDIES - 1, axis=0)[STUDIES // 2 :]
+
+
 def _none_by_normal(chance: float, n: int) -> float:
     return special.ndtr(-math.sqrt(n * chance / (1 - chance)))
 
@@ -270,7 +281,15 @@ EXERCISES = [
         truth=_tail_shares,
         parts=("too_low", "too_high"),
         features=lambda low, high: {"`too_low` shares": low, "`too_high` shares": high},
-        calls=200,
+        plain=lambda rng: _running_misses(rng)[STUDIES - 1] / STUDIES,
+        replays=[
+            Mistake(
+                "wrong number of studies",
+                "It does not make exactly 200 studies. Check the limits of your `range`, or the `size`.",
+                _other_studies,
+            )
+        ],
+        calls=600,
         lesson="The normal curve says 6.7% on each side. The mean's skew moves misses to the "
         "right.",
         hints=[
@@ -308,6 +327,7 @@ EXERCISES = [
     Number(
         id="price-of-a-guarantee",
         title="The price of a guarantee",
+        runs=("chebyshev", "normal"),
         given={"cost_sd": 120, "tolerance": 5, "risk": 0.02},
         vary=lambda rng: {
             "cost_sd": 10 * rng.integers(10, 30),
@@ -391,6 +411,7 @@ EXERCISES = [
     Number(
         id="no-flood-seen",
         title="A thousand dry years",
+        runs=("needed",),
         given={"flood": 0.0005, "years": 1000},
         vary=lambda rng: {"flood": rng.integers(20, 200) / 100_000},
         parts=("normal", "exact", "needed"),

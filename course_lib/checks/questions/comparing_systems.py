@@ -14,7 +14,7 @@ from ...methods.comparing.difference_intervals import difference_interval
 from ...methods.comparing.hypothesis_tests import spread_of_means
 from ...methods.means import critical_value
 from ...models.inventory import run_policies
-from .. import Case, Choice, Function, Mistake, Number, RandomFunction
+from .. import Case, Choice, Function, Mistake, Number, RandomFunction, multiples_of
 
 Z = critical_value(0.95)
 DAYS = 40
@@ -161,6 +161,17 @@ def _extra_loaves(
     demand = rng.uniform(0, 100, shape)
     other = demand if common else rng.uniform(0, 100, shape)
     return np.mean(5 * np.minimum(demand, 60) - 180 - (5 * np.minimum(other, 50) - 150), axis=-1)
+
+
+def _gains(demands: Floats) -> Floats:
+    return 5 * np.clip(demands - 50, 0, 10) - 30
+
+
+def _other_days(rng: Generator) -> Floats:
+    """The total gain of 2 to 100 days but not of 40, over that number of days or over 40."""
+    days = np.delete(np.arange(2, 101), DAYS - 2)[::-1]
+    totals = _gains(rng.uniform(0, 100, 100)).cumsum()[days - 1]
+    return np.r_[totals / days, totals / DAYS]
 
 
 def _waste_is_free(rng: Generator) -> float:
@@ -518,8 +529,16 @@ EXERCISES = [
         id="bakery-common-numbers",
         title="Ten more loaves",
         truth=_extra_loaves,
-        features=lambda estimates: {"estimates": estimates},
-        calls=300,
+        replays=[
+            Mistake(
+                "wrong number of days",
+                "It does not simulate exactly 40 days. Check the limits of your loop, or the `size`.",
+                _other_days,
+            ),
+        ],
+        # With whole-number demands, the mean gain of 40 days is a multiple of 5/40.
+        features=lambda gains: {"estimates": gains, "_fractions": multiples_of(5 / DAYS, gains)},
+        calls=2000,
         lesson="Your estimates centre on −7.5, so the extra loaves lose money. Independent days "
         "would need nearly 30 times as many runs to say so as clearly.",
         hints=[
@@ -537,6 +556,11 @@ EXERCISES = [
                 "one demand for all days",
                 "They vary like a single day. Each day needs a new demand, shared by the plans.",
                 partial(_extra_loaves, days=1),
+            ),
+            Mistake(
+                "whole-number demands",
+                "The demand may be a fraction. Draw it with `rng.uniform`, and do not round it.",
+                lambda rng: _gains(1.0 * rng.integers(0, 100, DAYS)).mean(),
             ),
             Mistake(
                 "unsold loaves free",

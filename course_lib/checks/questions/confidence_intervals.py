@@ -1,6 +1,6 @@
 """Sheet 05: confidence intervals."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -22,6 +22,7 @@ from .. import (
     Proof,
     RandomFunction,
     midpoints_and_widths,
+    multiples_of,
 )
 
 Z = critical_value(0.95)
@@ -50,6 +51,53 @@ def _mean_and_sd(
     return mean, np.sqrt((counts @ VALUES**2 - runs * mean**2) / (runs - ddof))
 
 
+def _runs_of_n(rng: Generator) -> Floats:
+    """N in each of 1,001 runs, from one uniform number after another."""
+    counts, total, count = [], 0.0, 0
+    for u in rng.random(4 * RUNS).tolist():
+        total, count = total + u, count + 1
+        if total > 1:
+            counts.append(count)
+            total, count = 0.0, 0
+    return np.array(counts[: RUNS + 1], dtype=float)
+
+
+def _runs_of_m(rng: Generator) -> Floats:
+    """The same for M."""
+    counts, previous, count = [], 0.0, 0
+    for u in rng.random(4 * RUNS).tolist():
+        count += 1
+        if u < previous:
+            counts.append(count)
+            u, count = 0.0, 0
+        previous = u
+    return np.array(counts[: RUNS + 1], dtype=float)
+
+
+def _other_estimates(rng: Generator) -> Floats:
+    totals = _runs_of_n(rng).cumsum()[[RUNS - 2, RUNS]]
+    return np.r_[totals / RUNS, totals / [RUNS - 1, RUNS + 1]]
+
+
+def _intervals(
+    rng: Generator, simulate: Callable[[Generator], Floats], lengths: Sequence[int]
+) -> Floats:
+    """The interval by each convention, from the first so many runs."""
+    counts = simulate(rng)
+    return np.array(
+        [
+            counts[:n].mean() + np.array([-1, 1]) * multiple * counts[:n].std(ddof=ddof) / root
+            for n in lengths
+            for multiple in (1.96, Z, critical_value(0.95, "t", n))
+            for ddof in (1, 0)
+            for root in np.sqrt([n, RUNS])
+        ]
+    )
+
+
+NOT_1000_RUNS = "It makes 999 or 1,001 runs, not 1,000. Check the limits of your loop."
+
+
 def _mean_final_sum(rng: Generator) -> float:
     sums = np.zeros(RUNS)
     while (short := sums <= 1).any():
@@ -72,13 +120,23 @@ def _interval(
     return np.stack([mean + shift - half_width, mean + shift + half_width], axis=-1)
 
 
-def _interval_exercise(*mistakes: Mistake, **details: Any) -> RandomFunction:
+def _interval_exercise(
+    simulate: Callable[[Generator], Floats], *mistakes: Mistake, **details: Any
+) -> RandomFunction:
     t = critical_value(0.95, "t", RUNS)
     return RandomFunction(
         truth=_interval,
         also=[partial(_interval, multiple=m, ddof=d) for m, d in [(t, 1), (Z, 0), (t, 0)]],
         parts=("low", "high"),
         features=midpoints_and_widths,
+        plain=partial(_intervals, simulate=simulate, lengths=[RUNS]),
+        replays=[
+            Mistake(
+                "wrong number of runs",
+                NOT_1000_RUNS,
+                partial(_intervals, simulate=simulate, lengths=[RUNS - 1, RUNS + 1]),
+            )
+        ],
         mistakes=[
             *mistakes,
             Mistake(
@@ -262,7 +320,9 @@ EXERCISES = [
         id="estimate-e",
         title="A constant out of thin air",
         truth=lambda rng, size: _mean_and_sd(rng, size)[0],
-        features=lambda estimates: {"estimates": estimates},
+        plain=lambda rng: _runs_of_n(rng)[:RUNS].mean(),
+        replays=[Mistake("wrong number of runs", NOT_1000_RUNS, _other_estimates)],
+        features=lambda means: {"estimates": means, "_divisor": multiples_of(1 / RUNS, means)},
         lesson="Your estimates centre on e, and vary as a mean of 1,000 runs should.",
         hints=[
             "Write one run first: a `while` loop that adds `rng.random()` to a total, and counts.",
@@ -302,6 +362,7 @@ EXERCISES = [
         ],
     ),
     _interval_exercise(
+        _runs_of_n,
         Mistake(
             "last draw not counted",
             "They are short by 1. Does the draw that takes the sum past 1 get counted?",
@@ -324,6 +385,7 @@ EXERCISES = [
         ],
     ),
     _interval_exercise(
+        _runs_of_m,
         Mistake(
             "counted the rising numbers",
             "They are short by 1. M is the position of the number that *breaks* the rise, so it "
@@ -341,6 +403,7 @@ EXERCISES = [
     Number(
         id="points-for-pi",
         title="The price of a digit",
+        runs=("first", "second"),
         given={"widths": [0.1, 0.01]},
         vary=lambda rng: {"widths": (rng.integers(100, 200) / np.array([1e3, 1e4]))},
         parts=("first", "second"),

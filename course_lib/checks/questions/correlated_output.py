@@ -540,6 +540,7 @@ EXERCISES = [
     Number(
         id="customers-needed",
         title="How much longer?",
+        runs=("answer",),
         given={
             "pilot_means": [4.1, 5.3, 3.6, 4.8, 6.2, 4.4, 3.9, 5.0, 5.7, 4.2],
             "pilot_batch_size": 2000,

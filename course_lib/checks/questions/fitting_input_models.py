@@ -1,12 +1,14 @@
 """Sheet 10: fitting input models."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.random import Generator
 from scipy import special
 
@@ -15,6 +17,7 @@ from ...methods.inputs.families import Gamma
 from ...methods.means import critical_value
 from ...models import toll_booth
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
+from ..repairs import LOCATION_FITTED
 
 GAMMA = Gamma()
 Z = critical_value(0.95)
@@ -28,6 +31,12 @@ def _fit(data: Any) -> Floats:
 def _moments(data: Any, ddof: int = 0) -> Floats:
     mean, variance = np.mean(data, axis=-1), np.var(data, axis=-1, ddof=ddof)
     return np.array([mean**2 / variance, variance / mean])
+
+
+def _with_location_fitted(p: SimpleNamespace) -> tuple[float, float]:
+    with warnings.catch_warnings(action="ignore"):
+        shape, _, scale = scipy.stats.gamma.fit(p.lane_times)
+    return shape, scale
 
 
 def _variates(
@@ -319,6 +328,7 @@ EXERCISES = [
                 "Your second number is the rate, 1/β. Shape times scale should be the mean.",
                 lambda p: _fit(p.lane_times) ** [1, -1],
             ),
+            Mistake("location fitted", LOCATION_FITTED, _with_location_fitted, loosely=True),
         ],
     ),
     Proof(
@@ -581,6 +591,7 @@ EXERCISES = [
     Number(
         id="timings-or-runs",
         title="Timings or runs?",
+        runs=("timings",),
         given={
             "pilot_timings": 40,
             "pilot_error": 0.7,

@@ -1,11 +1,13 @@
 """Sheet 11: goodness of fit."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.random import Generator
 from scipy import special
 
@@ -13,6 +15,7 @@ from ...methods.arguments import Floats
 from ...methods.inputs.families import FAMILIES
 from ...methods.inputs.goodness_of_fit import anderson_darling, cramer_von_mises, kolmogorov_smirnov
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
+from ..repairs import LOCATION_FITTED
 
 Cdf = Callable[[Any], Floats]
 
@@ -87,6 +90,12 @@ def _two_models(
     return statistic(gamma.cdf(x, *fitted)), statistic(_fitted_normal(x, ddof, power))
 
 
+def _with_location_fitted(p: SimpleNamespace) -> tuple[Floats, Floats]:
+    with warnings.catch_warnings(action="ignore"):
+        u = scipy.stats.gamma.cdf(np.sort(p.lane_times), *scipy.stats.gamma.fit(p.lane_times))
+        return _a_squared(u), _two_models(p)[1]
+
+
 def _null_draw(
     n: int, mean: float, sd: float, rng: Generator, size: int = 1, ddof: int = 0, power: int = 1
 ) -> Floats:
@@ -101,6 +110,11 @@ def _refitted_p(data: Floats, resamples: Floats, refit: bool = True, add: int = 
     null = kolmogorov_smirnov(_fitted_exponential(resamples, None if refit else data.mean()))
     hits = np.sum(null >= kolmogorov_smirnov(_fitted_exponential(data)))
     return float((add + hits) / (add + len(null)))
+
+
+def _one_fit_for_all(data: Floats, resamples: Floats) -> float:
+    null = kolmogorov_smirnov(_fitted_exponential(resamples, resamples.mean()))
+    return (1 + np.sum(null >= kolmogorov_smirnov(_fitted_exponential(data)))) / (1 + len(null))
 
 
 def _refit_cases(rng: Generator) -> Iterator[Case]:
@@ -417,6 +431,7 @@ EXERCISES = [
                 "Your gamma matches the mean and variance. Fit it by maximum likelihood.",
                 partial(_two_models, moments=True),
             ),
+            Mistake("location fitted", LOCATION_FITTED, _with_location_fitted, loosely=True),
             Mistake(
                 "not sorted",
                 "A² is nowhere near so large. Are the times in order?",
@@ -524,6 +539,11 @@ EXERCISES = [
                 "The last line is mended. But the resamples are still measured against the data's "
                 "fit.",
                 partial(_refitted_p, refit=False),
+            ),
+            Mistake(
+                "one fit for all resamples",
+                "You fit one mean to all the resamples together. Each resample needs its own fit.",
+                _one_fit_for_all,
             ),
             Mistake(
                 "hits over B",

@@ -12,7 +12,7 @@ from scipy import special, stats
 from ...methods.arguments import Floats
 from ...methods.means import critical_value
 from ...methods.metamodels.screening import CP_THRESHOLD, orthogonal_design
-from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
+from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction, multiples_of
 
 Z = critical_value(0.95)
 THREE_FACTORS = np.array([[a, b, c] for c in (-1, 1) for b in (-1, 1) for a in (-1, 1)])
@@ -108,11 +108,11 @@ def _t_values(design: Floats, y: Floats, spare: int | None = None) -> Floats:
 
 
 def _study_with(t_values: Any, runs: int, rng: Generator) -> tuple[Floats, Floats]:
-    """A design, and outputs that have exactly these t values and an S of 3."""
+    """A design, and outputs that have exactly these t values and an S of 12."""
     columns, factors = orthogonal_design(runs - 1, runs), len(t_values)
     unexplained = rng.normal(size=runs - 1 - factors)
     weights = np.concatenate([t_values, unexplained / np.sqrt(np.mean(unexplained**2))])
-    return columns[:, :factors], 100 + 3 * columns @ weights / np.sqrt(runs)
+    return columns[:, :factors], 100 + 12 * columns @ weights / np.sqrt(runs)
 
 
 def _screening_cases(rng: Generator) -> Iterator[Case]:
@@ -138,11 +138,14 @@ def _share_simulated(
     shrunk: bool = False,
     size: Callable[..., Any] = np.abs,
     own_sd: bool = True,
+    noise: float | None = None,
 ) -> float:
     runs, factors = design.shape
     fitted = y.mean() + design @ (y @ design / runs)
     sd = np.sqrt(np.sum((y - fitted) ** 2) / (runs if shrunk else runs - factors - 1))
-    outputs = rng.normal({"fit": fitted, "y": y, "mean": y.mean()}[centre], sd, (REPEATS, runs))
+    outputs = rng.normal(
+        {"fit": fitted, "y": y, "mean": y.mean()}[centre], noise or sd, (REPEATS, runs)
+    )
     t = _t_values(design, outputs)[:, 0] if own_sd else outputs @ design[:, 0] / np.sqrt(runs) / sd
     return float(np.mean(size(t) > CP_THRESHOLD))
 
@@ -518,8 +521,9 @@ EXERCISES = [
         # With few spare runs S varies enough to show whether each resample has its own.
         setting=lambda rng: _study_with([-1.3, *rng.normal(0, 2, 12)], 16, rng),
         truth=_share_kept,
-        features=lambda shares: {"shares": shares},
-        calls=100,
+        plain=_share_simulated,
+        features=lambda shares: {"shares": shares, "_divisor": multiples_of(1 / REPEATS, shares)},
+        calls=300,
         points=2,
         lesson="The first factor has t = −1.3 here, so the study drops it. Yet about half the "
         "resamples keep it: that choice was a toss-up.",
@@ -549,6 +553,11 @@ EXERCISES = [
                 "That is about how often an idle factor is kept, so the effect has been lost. Add "
                 "noise of sd S, not S², to the fitted values.",
                 partial(_share_simulated, centre="mean"),
+            ),
+            Mistake(
+                "noise with sd 1",
+                "The new noise is much too small. `rng.normal` uses an sd of 1 unless you pass it S.",
+                partial(_share_simulated, noise=1),
             ),
             Mistake(
                 "noise too small",

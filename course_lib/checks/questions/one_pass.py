@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -83,21 +82,11 @@ def _undivided(values: Iterable[float]) -> tuple[float, float]:
     return data.mean(), len(data) * data.var()
 
 
-def _needs_a_list(values: Any) -> int:
-    return len(values)
-
-
-NO_LENGTH = Mistake(
-    "iterator used as a list",
-    "If that comes from `len`, an index or NumPy: `values` is an iterator, which can only hand "
-    "over its next value. Read it once, in one `for` loop, and count as you go.",
-    _needs_a_list,
-)
-
-
-def _running(values: Floats, ddof: int = 0, power: float = 0.5) -> tuple[Floats, Floats]:
+def _running(
+    values: Floats, ddof: int = 0, power: float = 0.5, first: float = 0
+) -> tuple[Floats, Floats]:
     starts = [values[:n] for n in range(1, len(values) + 1)]
-    variances = [start.var(ddof=ddof) if len(start) > ddof else 0 for start in starts]
+    variances = [start.var(ddof=ddof) if len(start) > ddof else first for start in starts]
     return np.array([start.mean() for start in starts]), np.array(variances) ** power
 
 
@@ -340,7 +329,6 @@ EXERCISES = [
                 "and counted nothing on the second pass. It can be read only once.",
                 lambda values: sum(values) / len(list(values)),
             ),
-            NO_LENGTH,
             Mistake(
                 "divisor n",
                 "That variance has divisor n. The task asks for S², with divisor n − 1.",
@@ -371,6 +359,11 @@ EXERCISES = [
                 "gap from the new mean",
                 "You square the gap from the mean *after* it has moved. Take the gap first.",
                 partial(_misweighted, power=2),
+            ),
+            Mistake(
+                "gap from the new mean",
+                "You update the mean first, and then take the gap from the new mean. The factor (n − 1)/n goes with the gap from the *old* mean.",
+                partial(_misweighted, power=3),
             ),
         ],
     ),
@@ -422,6 +415,11 @@ EXERCISES = [
                 "Those standard deviations have divisor n − 1. Use n, which works from the first "
                 "value on.",
                 partial(_running, ddof=1),
+            ),
+            Mistake(
+                "divisor n − 1",
+                "Your standard deviations have divisor n − 1, so the first has no value. Pass `ddof=0`.",
+                partial(_running, ddof=1, first=np.nan),
             ),
             Mistake(
                 "divisor n − 1",
@@ -616,7 +614,6 @@ EXERCISES = [
                 "You divide by the cube of the variance, not of the standard deviation.",
                 partial(_skewness, power=6),
             ),
-            NO_LENGTH,
         ],
     ),
 ]

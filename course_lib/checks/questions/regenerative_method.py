@@ -70,6 +70,13 @@ def _without_carrying(rng: Generator) -> tuple[float, int]:
     return total, count
 
 
+def _constant_service(rng: Generator) -> tuple[float, int]:
+    wait, total, count = 0.0, 0.0, 1
+    while (wait := wait + 1.5 - rng.exponential(2)) > 0:
+        total, count = total + wait, count + 1
+    return total, count
+
+
 def _one_service_time(rng: Generator) -> tuple[float, int]:
     service, wait, total, count = 1 + rng.random(), 0.0, 0.0, 1
     # With a service near 2 the load is near 1, and a cycle could go on for very long.
@@ -282,8 +289,17 @@ EXERCISES = [
             "totals": totals,
             "counts": counts,
             # One total in 250 is over 300. A slip that shows only in long cycles needs it.
-            "totals, if any under 300 is counted as 300,": np.maximum(totals, 300),
+            "_large totals": np.maximum(totals, 300),
+            # In a cycle of two, the total is one service less one gap, so it shows the longest services.
+            "_long services": 1.0 * (counts == 2) * (totals > 1.5),
         },
+        replays=[
+            Mistake(
+                "service not drawn",
+                "Every service lasts 1.5, which is only the mean. Draw a service time for each customer.",
+                _constant_service,
+            )
+        ],
         calls=4000,
         lesson="Call it k times and you have k independent runs, to which lessons 04 to 07 apply.",
         hints=[
@@ -437,6 +453,7 @@ EXERCISES = [
     Number(
         id="cycles-needed",
         title="How many cycles?",
+        runs=("answer",),
         given={
             "mean_total": 9.0,
             "mean_count": 4.0,

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.random import Generator
 
-from .. import Case, Choice, Function, Mistake, Number, RandomFunction
+from .. import Case, Choice, Function, Mistake, Number, RandomFunction, multiples_of
 
 
 def _vary_precision(rng: Generator) -> dict[str, Any]:
@@ -26,16 +27,33 @@ def _first_two_alike(stickers: Sequence[int]) -> int:
     return next(i + 1 for i in range(1, len(stickers)) if stickers[i] == stickers[i - 1])
 
 
+def _partner_of_the_first(stickers: Sequence[int]) -> int:
+    first = next(i for i, sticker in enumerate(stickers) if sticker in stickers[i + 1 :])
+    return stickers.index(stickers[first], first + 1) + 1
+
+
 def _swap_cases(rng: Generator) -> Iterator[Case]:
     # From 10 up, so that no sticker's number can be taken for a count of packets.
     a, b, c, d, e, f, g = rng.permutation(range(10, 50))[:7].tolist()
-    for stickers in ([a, b, c, d, b, e, e, f, g], [c, c, a, b], [f, e, d, a, b, c, d, a, a]):
+    for stickers in (
+        [a, b, c, d, b, e, e, f, g],
+        [c, c, a, b],
+        [f, e, d, a, b, c, d, a, a],
+        [a, b, c, b, a],  # the first sticker to come again is not the first swap
+        [g, d, e, g],  # the only swap is in the last packet
+        rng.integers(10, 25, 16).tolist(),
+    ):
         yield Case(f"`{stickers}`", stickers)
 
 
 def _mean_rolls(rng: Generator, size: int | None = None, runs: int = 100, faces: int = 6) -> Any:
     """The rolls that fail before the last run's six are negative binomial."""
     return (runs + rng.negative_binomial(runs, 1 / faces, size)) / runs
+
+
+def _running_rolls(rng: Generator) -> Any:
+    """How many rolls the first run took, the first two, and so on up to 101."""
+    return np.flatnonzero(rng.integers(1, 7, 1500) == 6)[:101] + 1
 
 
 EXERCISES = [
@@ -126,6 +144,11 @@ EXERCISES = [
                 lambda stickers: len(set(stickers)) + 1,
             ),
             Mistake(
+                "earliest sticker to come again",
+                "It finds the earliest sticker that comes again. Another sticker may come again before that one does.",
+                _partner_of_the_first,
+            ),
+            Mistake(
                 "first of the pair",
                 "That sticker comes again later, but it was new when you opened that packet.",
                 lambda stickers: next(
@@ -138,7 +161,15 @@ EXERCISES = [
         id="debug-stuck-die",
         title="Suspiciously steady",
         truth=_mean_rolls,
-        features=lambda results: {"results": results},
+        plain=lambda rng: _running_rolls(rng)[99] / 100,
+        replays=[
+            Mistake(
+                "wrong number of runs",
+                "It does not make exactly 100 runs. Check the limits of your `range`.",
+                lambda rng: np.delete(_running_rolls(rng), 99) / 100,
+            )
+        ],
+        features=lambda results: {"results": results, "_divisor": multiples_of(0.01, results)},
         lesson="Your averages centre on 6, and vary as means of 100 fresh runs should.",
         hints=[
             "Print `rolls` at the end of each run of the flawed function. What do you notice?",

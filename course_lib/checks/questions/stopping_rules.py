@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
+from scipy import special
 
 from ...methods.arguments import Floats
 from ...methods.means import critical_value
@@ -81,7 +82,7 @@ def _from_pilot(draw: Draw, d: float) -> tuple[int, float]:
 
 def _std_error_cases(rng: Generator) -> Iterator[Case]:
     yield Case("normal draws and `d=0.15`", Draws(_spread_out(rng.normal(5, 2, SUPPLY))), 0.15)
-    yield Case("skewed draws and `d=2`", Draws(_spread_out(rng.gamma(4, 15, SUPPLY))), 2.0)
+    yield Case("skewed draws and `d=2`", Draws(_spread_out(190 * rng.beta(2, 5, SUPPLY))), 2.0)
     values = _spread_out(rng.uniform(-3, 1, SUPPLY))
     d = _borderline(values)
     yield Case(f"uniform draws and `d={d}`", Draws(values), d)
@@ -90,7 +91,9 @@ def _std_error_cases(rng: Generator) -> Iterator[Case]:
         "draws of 0 and 2 by turns, and `d=0.0893`", Draws(np.resize([0, 2], SUPPLY)), 0.0893
     )
     yield Case("standard normal draws and an easy `d=3`", Draws(rng.normal(size=SUPPLY)), 3.0)
-    yield Case("draws that are all 2.5, and `d=0.1`", Draws(np.full(SUPPLY, 2.5)), 0.1)
+    yield Case(
+        "draws that are all near 2.5, and `d=0.1`", Draws(rng.uniform(2.499, 2.501, SUPPLY)), 0.1
+    )
 
 
 def _integral(
@@ -114,6 +117,16 @@ def _relative(
     draw: Draw, share: float, z: float = Z, size: Callable[[float], float] = abs
 ) -> tuple[int, float]:
     return _run(draw, lambda n, mean, sd: z * sd / math.sqrt(n) / size(mean) < share)
+
+
+def _relative_by(draw: Draw, share: float, z: float | None, ddof: int) -> tuple[int, float]:
+    """The same with another convention. If `z` is None, the multiple comes from t."""
+
+    def done(n: int, mean: float, sd: float) -> bool:
+        multiple = z or special.stdtrit(n - 1, 0.975)
+        return multiple * sd * math.sqrt((n - 1) / (n - ddof) / n) < share * abs(mean)
+
+    return _run(draw, done)
 
 
 def _relative_cases(rng: Generator) -> Iterator[Case]:
@@ -174,6 +187,7 @@ EXERCISES = [
     Number(
         id="three-targets",
         title="One number, three targets",
+        runs=("standard_error", "half_width", "full_width"),
         given={"sd_minutes": 12.0, "seconds": 15},
         vary=lambda rng: {
             "sd_minutes": rng.integers(12, 40),
@@ -308,6 +322,7 @@ EXERCISES = [
     Number(
         id="predict-the-stop",
         title="Predict the stop",
+        runs=("first", "second"),
         given={"targets": [0.1, 0.01]},
         vary=lambda rng: {"targets": rng.integers(40, 100) / np.array([1e3, 1e4])},
         parts=("first", "second"),
@@ -487,7 +502,7 @@ EXERCISES = [
         parts=("n", "mean"),
         cases=_relative_cases,
         truth=_relative,
-        also=[partial(_relative, z=1.96)],
+        also=[partial(_relative_by, z=z, ddof=ddof) for ddof in (1, 0) for z in (1.96, None, Z)],
         lesson="A study that stops at exactly its least number of runs deserves a second look.",
         hints=[
             "What is the sign of `error / running.mean` when the business makes a loss?",
@@ -508,6 +523,11 @@ EXERCISES = [
                 "standard error for half-width",
                 "The sign is mended. But this is within the target in only 68% of studies.",
                 partial(_relative, z=1),
+            ),
+            Mistake(
+                "2 for 1.96",
+                "Both faults are gone, but a multiple of 2 is too rough here. Use 1.96, or the quantile of z or t.",
+                partial(_relative, z=2),
             ),
         ],
     ),
