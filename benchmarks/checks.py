@@ -8,31 +8,15 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-import nbformat
 import numpy as np
 
 from course_lib import material
 from course_lib.checks import Function, RandomFunction
 from course_lib.checks.catalogue import exercises, locate
-from course_lib.checks.cells import role_of
 from course_lib.checks.exercise import Trial
-from course_lib.classroom.sheets import answer_names
 from tests import answers
 
 LOOSE = 0.01
-
-
-def worked_answer(chapter, exercise_id):
-    worked = nbformat.read(material.ROOT / "solutions" / f"{chapter}.ipynb", 4)
-    sources = [
-        cell.source
-        for cell in worked.cells
-        if cell.cell_type == "code" and role_of(cell) == ("answer", exercise_id)
-    ]
-    setup = next(cell.source for cell in worked.cells if cell.cell_type == "code")
-    names = {}
-    exec("\n".join([setup, *sources]), names)
-    return names[answer_names(worked)[exercise_id]]
 
 
 def verdicts(exercise, answer, count, **conditions):
@@ -45,7 +29,7 @@ def measure(exercise_id, trials, tries):
     right = answers.of(chapter).RIGHT[exercise_id]
     is_random = isinstance(exercise, RandomFunction)
     seconds = []
-    for answer in [*right, worked_answer(chapter, exercise_id)] if is_random else right:
+    for answer in [*right, answers.worked_function(chapter, exercise_id)] if is_random else right:
         start = time.process_time()
         exercise.judge(answer)
         seconds.append(time.process_time() - start)

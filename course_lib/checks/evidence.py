@@ -38,6 +38,8 @@ def _chernoff(scores: Floats, m: int) -> float:
         return 0.0
     scores = (scores - scores.mean()) / scores.std()
     scores *= np.sign(scores[:m].mean())
+    if m * scores[:m].mean() ** 2 < 1:
+        return 0.0  # within one standard error, so not worth the search
     excess = scores - scores[:m].mean()
 
     def log_bound(tilt: float) -> float:

@@ -196,41 +196,66 @@ class Function(Exercise):
     def _recognise(
         self, answer: Answer, outcomes: list[Outcome], truth: Answer, seed: int, trial: Trial
     ) -> Mistake | None:
-        """The listed mistake that behaves like the answer, on these cases and on further ones."""
-        scores, candidates = [0.0] * len(self.mistakes), list(range(len(self.mistakes)))
+        """The listed mistake that behaves like the answer.
+
+        Counts and shares often agree by accident, so they must agree on further cases too.
+        """
+        candidates = list(self.mistakes)
         for extra in range(CONFIRMATIONS + 1):
-            if extra:
-                try:
-                    with guarded(answer, replace(trial, seconds=trial.seconds / 5)):
-                        outcomes = list(self._each_outcome(answer, seed + extra))
-                except Decided:
-                    break
             truths = self._outcomes(truth, seed + extra)
-            for i in list(candidates):
-                theirs = self._outcomes(self.mistakes[i].answer, seed + extra)
-                likeness = self._likeness(outcomes, theirs, truths, self.mistakes[i].loosely)
-                scores[i] += likeness
-                if not likeness:
-                    candidates.remove(i)
-            if not candidates:
-                return None
-        return self.mistakes[max(candidates, key=scores.__getitem__)]
+            slacks = self._slacks(outcomes, truths)
+            likeness = [
+                self._likeness(outcomes, m, truths, slacks, seed + extra) for m in candidates
+            ]
+            ranked = sorted(zip(likeness, candidates), key=lambda pair: pair[0], reverse=True)
+            candidates = [mistake for (count, _), mistake in ranked if count]
+            if not candidates or ranked[0][0][1] or extra == CONFIRMATIONS:
+                break
+            try:
+                with guarded(answer, replace(trial, seconds=trial.seconds / 5)):
+                    outcomes = list(self._each_outcome(answer, seed + extra + 1))
+            except Decided:
+                break
+        return candidates[0] if candidates else None
 
     def _likeness(
-        self, ours: list[Outcome], theirs: list[Outcome], truths: list[Outcome], loosely: bool
-    ) -> float:
-        """The number of cases on which an answer equals a mistake, or 0 if they differ in any way.
+        self,
+        ours: list[Outcome],
+        mistake: Mistake,
+        truths: list[Outcome],
+        slacks: list[Any],
+        seed: int,
+    ) -> tuple[float, bool]:
+        """On how many cases an answer equals a mistake, and whether that is beyond accident.
 
-        Where one of them has no value, say for a single observation, they may differ: that depends
-        on how each is written. But they must agree on the case that the feedback tells of.
+        The count is 0 unless they agree on the case that the feedback tells of, and on half of the
+        wrong ones. Beyond accident means a wrong value that agrees to many digits. Without one,
+        they must agree wherever both have a value.
         """
-        slacks = self._slacks(ours, truths)
-        wrong, same = ~self._agreement(ours, truths, slacks), self._agreement(ours, theirs, slacks)
-        excused = [_has_no_value(a) or _has_no_value(b) for a, b in zip(ours, theirs)]
-        if (same | excused).all() and same[wrong.argmax()] and 2 * same[wrong].sum() >= wrong.sum():
-            return float(same.sum())
+        wrong = ~self._agreement(ours, truths, slacks)
+        first, theirs = int(wrong.argmax()), []
+        with warnings.catch_warnings(action="ignore"):
+            for i, outcome in enumerate(self._each_outcome(mistake.answer, seed)):
+                if i == first and not (mistake.loosely or self._same(ours[i], outcome, slacks[i])):
+                    return 0, False
+                theirs.append(outcome)
+        same = self._agreement(ours, theirs, slacks)
+        if same[first] and 2 * same[wrong].sum() >= wrong.sum():
+            is_sure = any(
+                self._is_precise(ours[i], truths[i]) for i in np.flatnonzero(same & wrong)
+            )
+            excused = [_has_no_value(a) or _has_no_value(b) for a, b in zip(ours, theirs)]
+            if is_sure or (same | excused).all():
+                return float(same.sum()), is_sure
         is_alike = not wrong.all() and (self._agreement(theirs, truths) != wrong).all()
-        return 0.5 if loosely and is_alike else 0
+        return (0.5 if mistake.loosely and is_alike else 0), False
+
+    def _is_precise(self, outcome: Outcome, truth: Outcome) -> bool:
+        """Whether each wrong value has many digits, as no count has."""
+        if isinstance(outcome, _Failure) or isinstance(truth, _Failure):
+            return False
+        wrong = outcome[~self._close(outcome, truth, 0)] if len(outcome) == len(truth) else outcome
+        return all(Rounding.of(wrong[i : i + 1]).digits > 8 for i in range(min(len(wrong), 4)))
 
     def _common_slip(
         self, outcomes: list[Outcome], truths: list[Outcome], right: NDArray[np.bool_]

@@ -137,8 +137,8 @@ class Number(Exercise):
             values[None], self.parts, lambda rows: bool(self._is_right(rows[0], trial).all())
         ):
             return slip.feedback, slip.name
-        # A whole number, such as a count that is 1 too high, has too many possible causes.
-        telling = ~right & (values != np.round(values))
+        # A count that is 1 too high, say, has too many possible causes.
+        telling = ~right & (self._target(self.truth, trial.numbers)[1] > 1e-9)
         for part in np.flatnonzero(telling):
             fitting = [(mistake, same) for mistake, same in matches if same[part]]
             most = max((same.sum() for _, same in fitting), default=0)

@@ -188,7 +188,9 @@ class RandomFunction(Exercise):
             seen, references, rng
         ):
             return Verdict("wrong", story + mistake.feedback, mistake.name)
-        return _constant(seen) or Verdict("wrong", story + self._no_cause())
+        return (
+            _constant(seen) if _is_constant(outputs) else Verdict("wrong", story + self._no_cause())
+        )
 
     def _references(
         self, outputs: Floats, setting: Sequence[Any], rng: np.random.Generator
@@ -211,8 +213,8 @@ class RandomFunction(Exercise):
         if is_full or seen.is_known_right:
             return Verdict("passed", self.lesson)
         if len(outputs) and not seen.suspect:
-            if constant := _constant(seen):
-                return constant
+            if _is_constant(outputs):
+                return _constant(seen)
             if not any(self._like(m, outputs, seen.replay.setting, rng) for m in self.mistakes):
                 return Verdict("passed", self.lesson)
             if is_rounded:
@@ -228,20 +230,23 @@ class RandomFunction(Exercise):
 
     def _like(
         self, mistake: Mistake, outputs: Floats, setting: Sequence[Any], rng: np.random.Generator
-    ) -> float:
-        """A p-value for the outputs being this mistake's, or 0 if they clearly are not."""
+    ) -> bool:
+        """Whether the outputs could well be this mistake's."""
 
         def sample(size: int) -> Floats:
             if self.mistakes_take_size:
-                return self._rows(mistake.answer(*setting, rng, size))
-            return self._rows([np.ravel(mistake.answer(*setting, rng)) for _ in range(size)])
+                rows = self._rows(mistake.answer(*setting, rng, size))
+            else:
+                rows = self._rows([np.ravel(mistake.answer(*setting, rng)) for _ in range(size)])
+            # One value shows nothing about rounding: 0 may be exact.
+            return rows if _is_constant(outputs) else _rounded_like(outputs, rows)
 
         # A small sample rules out most mistakes. Only a large one can show a close likeness.
-        for size, level in [(100, 2 * LIKE), (5 * self.calls, LIKE)]:
-            pair = sorted([outputs, _rounded_like(outputs, sample(size))], key=len)
-            if (log_p := self._compare(*pair)[0].log_p) < level:
-                return 0
-        return math.exp(log_p)
+        for size, level in [(100, 2 * LIKE), (3 * self.calls, LIKE)]:
+            pair = sorted([outputs, sample(size)], key=len)
+            if self._compare(*pair)[0].log_p < level:
+                return False
+        return True
 
     def _proven_cause(self, answer: Answer, seen: _Observed, trial: Trial) -> Mistake | None:
         def is_right(function: Answer) -> bool:
@@ -275,7 +280,9 @@ class RandomFunction(Exercise):
         if mistake := self._recognise(seen.outputs, seen.replay.setting, rng):
             hedge = "A common mistake gives results like these, so check this first. "
             return Mistake(mistake.name, hedge + mistake.feedback, mistake.answer)
-        return None if _constant(seen) else result_slip(seen.outputs, self.parts, is_right)
+        return (
+            None if _is_constant(seen.outputs) else result_slip(seen.outputs, self.parts, is_right)
+        )
 
     def _recognise(
         self, outputs: Floats, setting: Sequence[Any], rng: np.random.Generator
@@ -299,18 +306,17 @@ def _random_state(rng: np.random.Generator) -> list[Any]:
 
 def _rounded_like(outputs: Floats, others: Floats) -> Floats:
     """`others` with as few digits as the outputs show. If that changes nothing, `others` itself."""
-    # The first few show at once that a function does not round.
-    if all(Rounding.of(column).digits > 10 for column in outputs[:20].T):
-        return others
     columns = [Rounding.of(ours).apply(theirs) for ours, theirs in zip(outputs.T, others.T)]
     rounded = np.column_stack(columns)
     return others if np.allclose(rounded, others, rtol=1e-9, atol=0) else rounded
 
 
-def _constant(seen: _Observed) -> Verdict | None:
+def _is_constant(outputs: Floats) -> bool:
+    return bool((outputs == outputs[0]).all())
+
+
+def _constant(seen: _Observed) -> Verdict:
     """The verdict on a function that always gives one result."""
-    if not (seen.outputs == seen.outputs[0]).all():
-        return None
     story = (
         f"Your function returned {written(seen.outputs[0])} on all {len(seen.outputs):,} calls, "
         "but a simulation's result should vary. "

@@ -83,8 +83,11 @@ class Rounding:
     @classmethod
     def of(cls, values: Floats) -> "Rounding":
         # Twelve digits, so that 0.1 + 0.2 shows one place.
-        distinct = np.unique(values[np.isfinite(values)])
-        shown = [Decimal(f"{value:.12g}").normalize().as_tuple() for value in distinct]
+        shown = []
+        for value in np.unique(values[np.isfinite(values)]):
+            shown.append(Decimal(f"{value:.12g}").normalize().as_tuple())
+            if len(shown[-1].digits) == 12:
+                return cls(places=300, digits=12)  # not rounded
         return cls(
             max([0, *(-int(number.exponent) for number in shown)]),
             max([1, *(len(number.digits) for number in shown)]),

@@ -113,7 +113,7 @@ def test_not_tried_is_not_wrong(exercise):
     if hasattr(exercise, "arguments"):
         assert exercise.judge(lambda _: ...).status == "not tried"
         assert "function itself" in exercise.judge(2.5).message
-        assert "just those arguments" in exercise.judge(lambda: 1).message
+        assert "exactly those arguments" in exercise.judge(lambda: 1).message
 
 
 @pytest.mark.parametrize("exercise", [FIRST_BIG, SKEWED])
@@ -181,7 +181,7 @@ def test_a_seeded_check_repeats_itself():
         (lambda rng: rng.lognormal(0, 0.5), "vary less than"),
         (lambda rng: rng.lognormal(3, 2), "times too large"),
         (lambda rng: 1e300 if rng.random() < 0.01 else -1 - rng.random(), "Over 400 calls"),
-        (lambda rng: math.inf, "infinity"),
+        (lambda rng: math.inf, "returned inf"),
     ],
 )
 def test_a_wrong_distribution_fails_and_is_told_why(answer, words):

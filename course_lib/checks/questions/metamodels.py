@@ -112,7 +112,7 @@ def _study_with(t_values: Any, runs: int, rng: Generator) -> tuple[Floats, Float
     columns, factors = orthogonal_design(runs - 1, runs), len(t_values)
     unexplained = rng.normal(size=runs - 1 - factors)
     weights = np.concatenate([t_values, unexplained / np.sqrt(np.mean(unexplained**2))])
-    return columns[:, :factors], 100 + 12 * columns @ weights / np.sqrt(runs)
+    return columns[:, :factors], 1000 + 12 * columns @ weights / np.sqrt(runs)
 
 
 def _screening_cases(rng: Generator) -> Iterator[Case]:
@@ -556,7 +556,7 @@ EXERCISES = [
             ),
             Mistake(
                 "noise with sd 1",
-                "The new noise is much too small. `rng.normal` uses an sd of 1 unless you pass it S.",
+                "It keeps the factor in every resample. Is the new noise too small? `rng.normal` uses an sd of 1 unless you pass it S.",
                 partial(_share_simulated, noise=1),
             ),
             Mistake(

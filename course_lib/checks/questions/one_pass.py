@@ -90,6 +90,12 @@ def _running(
     return np.array([start.mean() for start in starts]), np.array(variances) ** power
 
 
+def _sd_of_the_first(values: Floats) -> float:
+    running = RunningStats()
+    running.add(values[0])
+    return running.std()
+
+
 def _running_cases(rng: Generator) -> Iterator[Case]:
     for size in (5, 60):
         yield Case(f"{size} exponential values", rng.exponential(17, size))
@@ -425,7 +431,7 @@ EXERCISES = [
                 "divisor n − 1",
                 "If that comes from `.std()`: it divides by n − 1 unless you give it `ddof`, and "
                 "so cannot start from one value.",
-                lambda values: RunningStats().std(),
+                _sd_of_the_first,
             ),
             Mistake(
                 "last value left out",
