@@ -336,7 +336,7 @@ def _size(outcome: Outcome) -> Any:
 
 
 def _cut_like(outcomes: Sequence[Outcome], table: Floats, instead: Any = None) -> list[Any]:
-    """The table's numbers, in a piece for each outcome. A failure stays, or gives way to `instead`."""
+    """The table's numbers, in a piece for each outcome. A failure stays, or becomes `instead`."""
     pieces: list[Any] = []
     numbers = table.ravel()
     for outcome in outcomes:

@@ -41,8 +41,8 @@ class Resampling(RandomFunction):
 def resamples_ignored(answer: Callable[..., Any]) -> Mistake:
     return Mistake(
         "resamples ignored",
-        "They are steadier than the few resamples that the check asks for could make them. Does "
-        "your function use its argument `resamples`?",
+        "They vary less than they could with the few resamples that the check asks for. Does your "
+        "function use its argument `resamples`?",
         answer,
     )
 
@@ -70,8 +70,8 @@ def estimates(results: Floats) -> dict[str, Floats]:
 
 NO_REPLACEMENT = Mistake(
     "no replacement",
-    "Your result is 0, so all your replicates are equal. Drawing n of n values without "
-    "replacement only shuffles them. Is each resample drawn afresh, *with* replacement?",
+    "Your result is 0, as it is when all the replicates are equal. Is each resample a new draw, "
+    "*with* replacement? Drawing n of n values without replacement only changes their order.",
     lambda *arguments: np.zeros(arguments[-1] if isinstance(arguments[-1], int) else 1),
 )
 
@@ -141,8 +141,8 @@ def _s2_formula(
 
 
 def _replicate_cases(rng: Generator) -> Iterator[Case]:
-    yield Case("200 replicates that run low", 5.0, rng.normal(4, 1, 200))
-    yield Case("999 skewed replicates that run high", 1.0, rng.exponential(2, 999))
+    yield Case("200 replicates that are low on average", 5.0, rng.normal(4, 1, 200))
+    yield Case("999 skewed replicates that are high on average", 1.0, rng.exponential(2, 999))
     yield Case("50 negative replicates", -3.0, rng.normal(-7, 2, 50))
 
 
@@ -162,7 +162,7 @@ def _exact_cases(rng: Generator) -> Iterator[Case]:
     yield Case("the largest of 3 values", rng.uniform(0, 9, 3), np.max)
     yield Case("the median of 5 values", rng.exponential(5, 5), np.median)
     yield Case("the sd of 4 values, two of them equal", np.array([2.0, 7, 2, 11]), np.std)
-    yield Case("the least of 9 values", rng.uniform(0, 9, 9), np.min)
+    yield Case("the smallest of 9 values", rng.uniform(0, 9, 9), np.min)
 
 
 def _unweighted(data: Floats, statistic: Callable[..., Any]) -> float:
@@ -189,7 +189,7 @@ EXERCISES = [
         arguments=("data", "x"),
         cases=_edf_cases,
         truth=lambda data, x: np.mean(data <= x),
-        lesson="Each value adds a step of 1/n, and equal values pile their steps up.",
+        lesson="Each value adds a step of 1/n, and the steps of equal values add up.",
         hints=[
             "Count the values that are at or below x. You need not sort them.",
             "`data <= x` is an array of True and False, and True counts as 1.",
@@ -212,13 +212,14 @@ EXERCISES = [
             ),
             Mistake(
                 "ties merged",
-                "A value that occurs three times carries three times the probability.",
+                "You count equal values only once. A value that occurs three times has three "
+                "times the probability.",
                 lambda data, x: np.mean(np.unique(data) <= x),
             ),
             Mistake(
                 "data taken as sorted",
-                "That fits a search that takes the data to be sorted. They are in no particular "
-                "order.",
+                "The results match a search that takes the data to be sorted. They are in no "
+                "particular order.",
                 lambda data, x: np.searchsorted(data, x, side="right") / len(data),
             ),
         ],
@@ -228,9 +229,10 @@ EXERCISES = [
         title="What do more resamples buy?",
         truth="be",
         options={
-            "a": "The standard error describes a median of 25 runs. Resamples measure it more "
-            "finely, but only more runs can shrink it.",
-            "b": "The noise of resampling falls as 1/√B, so a hundred times B is a tenth of it.",
+            "a": "The standard error describes a median of 25 runs. More resamples estimate it "
+            "more precisely, but only more runs make it smaller.",
+            "b": "The error due to resampling is proportional to 1/√B, so 100 times the resamples "
+            "give a tenth of that error.",
             "c": "It tends to the exact *bootstrap* answer, which is itself an estimate made "
             "from 25 values.",
             "d": "The error of a statistic depends on the size of its sample, so a resample must "
@@ -240,7 +242,8 @@ EXERCISES = [
         hints=[
             "There are two approximations: Fₙ for F, and B resamples for all of them. Which does "
             "B affect?",
-            "Recall the picture of the standard error against B. Where did the lines end up?",
+            "Recall the picture of the standard error against B. What value did the lines "
+            "approach?",
         ],
     ),
     Number(
@@ -257,8 +260,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "divisor n − 1",
-                "That is S²/n, the usual estimate. In the bootstrap's world the data are the "
-                "whole population: which divisor does their variance have?",
+                "That is S²/n, the usual estimate. The bootstrap treats the data as the whole "
+                "population. Which divisor does their variance have?",
                 lambda p: np.var(p.downtimes, ddof=1) / len(p.downtimes),
             ),
             Mistake(
@@ -287,7 +290,7 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "divisor n inside",
-                "Each resample's S² must have the divisor n − 1, like the S² that it imitates.",
+                "Each resample's S² must have the divisor n − 1, like the S² of the data.",
                 lambda p: _gap(p) ** 4 / 64,
             ),
             Mistake(
@@ -317,8 +320,8 @@ EXERCISES = [
         within=0.003,
         lesson="The bootstrap gives the whole distribution of the error, and so any probability.",
         hints=[
-            "In the bootstrap's world the true mean is the data's mean. Count the resamples whose "
-            "mean is less than `margin` from it.",
+            "The bootstrap uses the data's mean in place of the true mean. Count the resamples "
+            "whose mean is less than `margin` from it.",
             "`rng.choice(weights, size=(1_000_000, n)).sum(axis=1)` gives the sums. A mean is "
             "within `margin` when its sum is within `n * margin`.",
         ],
@@ -331,7 +334,7 @@ EXERCISES = [
             ),
             Mistake(
                 "one side only",
-                "You limited the error on one side only. It can be too large either way.",
+                "You limited the error on one side only. Limit both positive and negative errors.",
                 partial(_within, sides=1),
             ),
             Mistake(
@@ -349,8 +352,8 @@ EXERCISES = [
             ),
             Mistake(
                 "margin not scaled",
-                "You compared *sums* with a margin that is meant for means. How far may a sum of "
-                "n values be out?",
+                "You compared *sums* with a margin that is meant for means. If the mean is within "
+                "the margin, how close is the sum of n values?",
                 partial(_within, scaled=False),
             ),
         ],
@@ -363,11 +366,16 @@ EXERCISES = [
         truth=_variance_of_s2,
         also=[partial(_variance_of_s2, outside=0), partial(_variance_of_s2, centre=np.var)],
         replays=[
+            Mistake(
+                "divisor B − 2",
+                "The variance of the replicates has `ddof=2`. Use 0 or 1.",
+                partial(_variance_of_s2, outside=2),
+            ),
             one_resample_off(
                 _variance_of_s2,
                 partial(_variance_of_s2, outside=0),
                 partial(_variance_of_s2, centre=np.var),
-            )
+            ),
         ],
         features=estimates,
         calls=600,
@@ -382,8 +390,8 @@ EXERCISES = [
             NO_REPLACEMENT,
             Mistake(
                 "divisor n inside",
-                "That fits replicates with the divisor n. Each must be S², and `np.var` needs "
-                "`ddof` for that.",
+                "The results match replicates with the divisor n. Each must be S², and `np.var` "
+                "needs `ddof` for that.",
                 partial(_variance_of_s2, inside=0),
             ),
             Mistake(
@@ -399,8 +407,8 @@ EXERCISES = [
             ),
             Mistake(
                 "centred on S²",
-                "That fits errors measured from the data's own S². What is the true variance in "
-                "the world that the resamples come from?",
+                "The results match errors measured from the data's own S². Measure them from the "
+                "variance of Fₙ, which the resamples are drawn from.",
                 partial(_variance_of_s2, centre=partial(np.var, ddof=1)),
             ),
             *[
@@ -475,12 +483,13 @@ EXERCISES = [
         cases=_replicate_cases,
         truth=_report,
         also=[partial(_report, ddof=0)],
-        lesson="The spread of the replicates *is* the standard error. And if they run low, the "
-        "estimate probably does too, so the correction moves it up.",
+        lesson="The spread of the replicates *is* the standard error. If the replicates are too "
+        "low on average, the estimate is probably too low as well, so the correction raises it.",
         hints=[
-            "Each replicate stands for a whole study. Is anyone going to average B studies?",
-            "Suppose that the replicates run 1 below the estimate. Where does the estimate "
-            "probably stand against the truth, and which way should you move it?",
+            "Each replicate stands for a whole study. Do you need the spread of one replicate, or "
+            "of the mean of B of them?",
+            "Suppose that the replicates are on average 1 below the estimate. Is the estimate "
+            "then probably above or below the true value? Which way should you move it?",
         ],
         mistakes=[
             Mistake(
@@ -491,13 +500,13 @@ EXERCISES = [
             ),
             Mistake(
                 "divided by √B",
-                "One fault is mended. But your standard error still goes to 0 as B grows, with "
-                "no new runs.",
+                "One fault is fixed. But your standard error still goes to 0 as B grows, with no "
+                "new runs.",
                 partial(_report, root=0.5),
             ),
             Mistake(
                 "bias added",
-                "One fault is mended. But the mean of the replicates is the estimate *plus* the "
+                "One fault is fixed. But the mean of the replicates is the estimate *plus* the "
                 "bias.",
                 partial(_report, sign=1),
             ),
@@ -508,7 +517,7 @@ EXERCISES = [
             ),
             Mistake(
                 "bias for estimate",
-                "That is the bias itself. Now take it away from the estimate.",
+                "That is the bias itself. Now subtract it from the estimate.",
                 lambda estimate, replicates: (replicates.mean() - estimate, replicates.std(ddof=1)),
             ),
         ],
@@ -517,7 +526,7 @@ EXERCISES = [
         id="resampled-maximum-proof",
         title="The law of a resample's maximum",
         hints=[
-            "The largest of n draws is at most some value just when every draw is.",
+            "The largest of n draws is at most some value exactly when every draw is.",
             "For the limit, put j = n − k and recall what (1 − k/n)ⁿ tends to.",
         ],
     ),
@@ -528,10 +537,11 @@ EXERCISES = [
         vary=lambda rng: {"runs": rng.integers(8, 40), "top": rng.integers(2, 5)},
         parts=("second_largest", "among_top"),
         truth=_top,
-        lesson="However many runs there are, the replicates of a maximum sit on a handful of them.",
+        lesson="However many runs there are, the replicates of a maximum take only a few "
+        "different values.",
         hints=[
             "The maximum is at most the j-th smallest value with probability (j/n)ⁿ.",
-            "'Exactly the second largest' is 'at most the second largest' less 'at most the "
+            "'Exactly the second largest' is 'at most the second largest' minus 'at most the "
             "third largest'.",
         ],
         mistakes=[
@@ -547,7 +557,7 @@ EXERCISES = [
             ),
             Mistake(
                 "complement",
-                "That is the chance that the resample misses all of the top values.",
+                "That is the chance that the resample contains none of the top values.",
                 lambda p: (_top(p)[0], 1 - _top(p)[1]),
             ),
             Mistake(
@@ -572,7 +582,7 @@ EXERCISES = [
         faster="Do not list all nⁿ resamples. Go through the multisets, as the task says.",
         truth=lambda data, statistic: exact_bootstrap(data, statistic).mse,
         points=2,
-        lesson="For nine values, 24,310 multisets did the work of 387 million resamples.",
+        lesson="For nine values, 24,310 multisets gave the same result as 387 million resamples.",
         hints=[
             "Loop over `combinations_with_replacement(range(n), n)`. Working with positions, not "
             "values, takes care of ties.",

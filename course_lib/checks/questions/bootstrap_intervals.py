@@ -200,7 +200,8 @@ EXERCISES = [
         parts=("low", "high"),
         cases=_replicate_cases,
         truth=percentile_limits,
-        lesson="The limits are values that the statistic can take, and they lean as it does.",
+        lesson="The limits are values that the statistic can take, and they are skewed as its "
+        "distribution is.",
         hints=[
             "The two tails share `1 - confidence` equally.",
             "`np.quantile(replicates, [p, q])` takes levels between 0 and 1, and gives both.",
@@ -220,7 +221,7 @@ EXERCISES = [
             ),
             Mistake(
                 "confidence ignored",
-                "It always gives the 95% interval. Work the levels out from `confidence`.",
+                "It always gives the 95% interval. Compute the levels from `confidence`.",
                 lambda replicates, level: percentile_limits(replicates),
             ),
         ],
@@ -235,7 +236,8 @@ EXERCISES = [
         },
         parts=("low", "high"),
         truth=lambda p: 2 * p.mean_cost - np.array(p.middle[::-1]),
-        lesson="The long arm has changed sides.",
+        lesson="The longer side of the percentile interval is the shorter side of the basic "
+        "interval.",
         hints=[
             "How far above the estimate do the replicates reach? The estimate may be that far "
             "above the truth.",
@@ -244,13 +246,13 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "percentile for basic",
-                "That is the percentile interval. The basic one treats replicate − estimate as "
-                "an error, and takes it away.",
+                "That is the percentile interval. The basic one treats replicate − estimate as an "
+                "error, and subtracts it from the estimate.",
                 lambda p: p.middle,
             ),
             Mistake(
                 "made symmetric",
-                "The width is right, but the two arms should not be equal.",
+                "The width is right, but the estimate should not be in the middle.",
                 lambda p: p.mean_cost + np.ptp(p.middle) * np.array([-0.5, 0.5]),
             ),
             Mistake(
@@ -270,7 +272,8 @@ EXERCISES = [
         },
         parts=("per_customer", "per_day"),
         truth=lambda p: (sum(p.minutes) / sum(p.served), np.divide(p.minutes, p.served).mean()),
-        lesson="The busy days are the slow ones, and they hold most of the customers.",
+        lesson="On busy days each customer takes longer, and those days have most of the "
+        "customers.",
         hints=[
             "For the first, imagine every customer's time on one long list.",
             "One is a ratio of sums, and the other a mean of ratios.",
@@ -325,7 +328,7 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "no acceleration",
-                "That corrects for bias alone. Where does `a` come in?",
+                "That corrects for bias alone. Use `a` in the denominator too.",
                 partial(_levels, a_sign=0),
             ),
             Mistake(
@@ -345,7 +348,7 @@ EXERCISES = [
             ),
             Mistake(
                 "level ignored",
-                "Your z belongs to another confidence level. Work it out from `level`.",
+                "Your z belongs to another confidence level. Compute it from `level`.",
                 lambda p: _levels(p, z=critical_value(0.99 if p.level == 0.95 else 0.95)),
             ),
             Mistake(
@@ -372,7 +375,7 @@ EXERCISES = [
         cases=_day_cases,
         truth=lambda totals, counts: acceleration(_left_out(totals, counts)),
         atol=1e-9,
-        lesson="The same recipe serves any statistic: only the leaving out changes.",
+        lesson="The same method works for any statistic. Only the leave-one-out estimates change.",
         hints=[
             "Without day i the estimate is (ΣD − Dᵢ)/(ΣN − Nᵢ).",
             "Each influence is the mean of those n values *minus* one of them. Then a is the sum "
@@ -381,8 +384,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "sign of the influence",
-                "The sign is wrong. A day that pulls the estimate up leaves it *lower* when it "
-                "is taken out.",
+                "The sign is wrong. If a day raises the estimate, the estimate without that day "
+                "is *lower*. Subtract in the other order.",
                 lambda totals, counts: -acceleration(_left_out(totals, counts)),
             ),
             Mistake(
@@ -425,14 +428,14 @@ EXERCISES = [
         # the clock at closing, and taking the two results from different days.
         calls=5000,
         points=3,
-        lesson="Your totals and counts have the right distribution, apart and together.",
+        lesson="Your totals and counts have the right distribution, separately and jointly.",
         hints=[
             "Keep a list of the departure times of those let in. At an arrival, the people "
             "inside are those whose departure is still to come.",
             "Someone who enters starts service at their arrival or at the last departure on the "
-            "list, whichever is later. Add departure − arrival to the total there and then.",
+            "list, whichever is later. Add departure − arrival to the total at once.",
             "`rng.exponential` takes the *mean*, 1/rate. Draw an arrival's time first, and only "
-            "then ask whether the doors are still open.",
+            "then ask whether it is before hour 8.",
         ],
         mistakes=[
             *[
@@ -441,35 +444,37 @@ EXERCISES = [
                     (
                         "no room limit",
                         Shop(room=None),
-                        "That fits a shop that lets everybody in. Who should be turned away?",
+                        "The results match a shop that lets everybody in. Who should be turned "
+                        "away?",
                     ),
                     (
                         "room for five",
                         Shop(room=5),
-                        "That fits a shop with room for five. The four include the person being "
-                        "served; check your `<` or `<=` too.",
+                        "The results match a shop with room for five. The four include the person "
+                        "being served; check your `<` or `<=` too.",
                     ),
                     (
                         "room for three",
                         Shop(room=3),
-                        "That fits a shop with room for three. Someone who finds three inside "
-                        "may still come in.",
+                        "The results match a shop with room for three. Someone who finds three "
+                        "inside may still come in.",
                     ),
                     (
                         "rate for mean",
                         Shop(1 / SHOP.arrival_rate, 1 / SHOP.service_rate),
-                        "That fits gaps and services that last for hours. `rng.exponential` "
-                        "takes the mean, and `random.expovariate` the rate.",
+                        "The results match gaps and services that last for hours. "
+                        "`rng.exponential` takes the mean, and `random.expovariate` the rate.",
                     ),
                     (
                         "rate for mean",
                         Shop(service_rate=1 / SHOP.service_rate),
-                        "That fits services of 4.2 hours each. Is 4.2 their mean, or their rate?",
+                        "The results match services of 4.2 hours each. Is 4.2 their mean, or "
+                        "their rate?",
                     ),
                     (
                         "rate for mean",
                         Shop(arrival_rate=1 / SHOP.arrival_rate),
-                        "That fits one arrival in 4 hours. Is 4 the mean gap, or the rate?",
+                        "The results match one arrival in 4 hours. Is 4 the mean gap, or the rate?",
                     ),
                 ]
             ],
@@ -479,32 +484,32 @@ EXERCISES = [
                     (
                         "counted those turned away",
                         "count all",
-                        "The times are right, but the counts fit everyone who came to the door. "
-                        "Count only those who enter.",
+                        "The times are right, but the counts include everyone who came to the "
+                        "door. Count only those who enter.",
                     ),
                     (
                         "cut off at closing",
                         "stop the clock",
-                        "That fits a clock that stops at hour 8. Those still inside go on "
-                        "spending time there.",
+                        "The results match a clock that stops at hour 8. The time that customers "
+                        "spend inside after that counts too.",
                     ),
                     (
                         "cut off at closing",
                         "drop unfinished",
-                        "That fits leaving out whoever is still inside at hour 8. They are "
-                        "served, and they count.",
+                        "The results match leaving out whoever is still inside at hour 8. They "
+                        "are served, and they count.",
                     ),
                     (
                         "wait without service",
                         "no service",
-                        "That fits the waits in the queue alone. Time in the shop includes "
-                        "being served.",
+                        "The results match the waits in the queue alone. Time in the shop "
+                        "includes being served.",
                     ),
                     (
                         "one customer too many",
                         "one late",
-                        "That fits one arrival too many a day. Does someone get in after hour 8, "
-                        "or arrive at exactly hour 0?",
+                        "The results match one arrival too many a day. Does someone get in after "
+                        "hour 8, or arrive at exactly hour 0?",
                     ),
                 ]
             ],
@@ -518,12 +523,12 @@ EXERCISES = [
             ),
             Mistake(
                 "average for total",
-                "That fits the day's *average* time. Return the total over its customers.",
+                "The results match the day's *average* time. Return the total over its customers.",
                 _daily_averages,
             ),
             Mistake(
                 "wrong order",
-                "Mind the order: it is `(total_time, customers)`.",
+                "The order must be `(total_time, customers)`.",
                 lambda rng, size=None: _shop_days(rng, size)[:, ::-1],
             ),
         ],
@@ -539,7 +544,7 @@ EXERCISES = [
         features=estimates,
         calls=600,
         points=2,
-        lesson="Each day kept its total with its count.",
+        lesson="You resampled whole days, so each total stayed with its own count.",
         hints=[
             "Resample the day *numbers*: `picked = rng.integers(n, size=n)`.",
             "A replicate is `totals[picked].sum() / counts[picked].sum()`. Average its squared "
@@ -549,18 +554,20 @@ EXERCISES = [
             NO_REPLACEMENT,
             Mistake(
                 "pairs broken",
-                "That fits totals and counts that are not drawn together. One draw of day "
-                "numbers must serve for both.",
+                "The results match totals and counts that are not drawn together. Use the same "
+                "day numbers for both.",
                 partial(_ratio_mse, slip="broken"),
             ),
             Mistake(
                 "mean of daily averages",
-                "That is the error of the mean of the daily averages. Divide sums, not days.",
+                "That is the error of the mean of the daily averages. Divide the sum of the "
+                "totals by the sum of the counts.",
                 partial(_ratio_mse, slip="daily"),
             ),
             Mistake(
                 "variance for mean square error",
-                "That is the variance of the replicates, which leaves out their bias. Measure each error from the estimate that the data give.",
+                "That is the variance of the replicates, which leaves out their bias. Measure "
+                "each error from the estimate that the data give.",
                 partial(_ratio_mse, ddof=0),
             ),
             Mistake(
@@ -573,14 +580,14 @@ EXERCISES = [
             ),
             Mistake(
                 "mean of daily averages",
-                "That fits replicates that average each day's own ratio. A replicate must be made "
-                "just as the estimate is.",
+                "The results match replicates that average each day's own ratio. Compute each "
+                "replicate in the same way as the estimate.",
                 partial(_ratio_mse, slip="daily replicates"),
             ),
             Mistake(
                 "counts not resampled",
-                "That fits resampled totals over the data's own count. Whose customers should a "
-                "replicate divide by?",
+                "The results match resampled totals over the data's own count. Divide by the "
+                "customers of the resampled days.",
                 partial(_ratio_mse, slip="fixed counts"),
             ),
             Mistake(
@@ -600,26 +607,26 @@ EXERCISES = [
         parts=("low", "high"),
         cases=_picked_days,
         truth=_ratio_limits,
-        lesson="Neither fault made the answer look odd. So we test methods on a known truth.",
+        lesson="Neither fault made the answer look wrong. So we test methods on a known truth.",
         hints=[
-            "A replicate is the whole estimate, worked out again from the resampled days alone.",
+            "A replicate is the whole estimate, computed again from the resampled days alone.",
             "What share of the replicates lies between the two quantiles?",
         ],
         mistakes=[
             Mistake(
                 "neither fault mended",
-                "Both faults are still there. Start with the replicate: whose customers does it "
-                "divide by?",
+                "Both faults are still there. Start with the replicate: does it divide by the "
+                "customers of the resampled days?",
                 partial(_ratio_limits, level=0.9, paired=False),
             ),
             Mistake(
                 "counts not resampled",
-                "The levels are mended. But other days would have had other numbers of customers.",
+                "The levels are fixed. But you resample the totals without their counts.",
                 partial(_ratio_limits, paired=False),
             ),
             Mistake(
                 "one-sided quantile",
-                "The replicates are mended. But this is a 90% interval.",
+                "The replicates are fixed. But this is a 90% interval.",
                 partial(_ratio_limits, level=0.9),
             ),
             Mistake(
@@ -638,16 +645,16 @@ EXERCISES = [
         truth=_bootstrap_t,
         points=2,
         lesson="A resample without the large values has a low mean and a small S, so T* has a "
-        "long *left* tail, and the interval a long right arm.",
+        "long *left* tail, and the interval extends further to the right.",
         hints=[
             "`data[picks]` holds one resample in each row, so `axis=1` gives their means and sds.",
             "Solve q_low < (X̄ − μ)/(S/√n) < q_high for μ. As in the basic interval, the upper "
-            "quantile ends up in the lower limit.",
+            "quantile gives the lower limit.",
         ],
         mistakes=[
             Mistake(
                 "not turned round",
-                "You added the quantiles to the mean. In T the truth has a minus sign: solve the "
+                "You added the quantiles to the mean. In T, μ has a minus sign. Solve the "
                 "inequalities again.",
                 partial(_bootstrap_t, sign=1),
             ),

@@ -112,10 +112,11 @@ EXERCISES = [
         },
         parts=("chebyshev", "normal"),
         truth=lambda p: (_multiple(p) ** -2, _two_tails(_multiple(p))),
-        lesson="The first is a ceiling for any output; the second is near the truth for most.",
+        lesson="The first is an upper bound for any output. The second is an approximation, which "
+        "is good for most outputs.",
         hints=[
-            "First find c: how many standard errors σ/√n make up the miss?",
-            "Chebyshev allows 1/c². `stats.norm.sf(c)` is *one* tail of the normal curve.",
+            "First find c: how many standard errors σ/√n is the given distance?",
+            "Chebyshev's bound is 1/c². `stats.norm.sf(c)` is *one* tail of the normal curve.",
         ],
         mistakes=[
             Mistake(
@@ -125,17 +126,17 @@ EXERCISES = [
             ),
             Mistake(
                 "sd for standard error",
-                "You measured the miss in sds of one run. The question is about the mean.",
+                "You measured the distance in sds of one run. The question is about the mean.",
                 lambda p: ((p.sd / p.miss) ** 2, _two_tails(p.miss / p.sd)),
             ),
             Mistake(
                 "c not squared",
-                "Chebyshev's bound falls faster than 1/c.",
+                "You used 1/c. Check the power of c in Chebyshev's bound.",
                 lambda p: (1 / _multiple(p), _two_tails(_multiple(p))),
             ),
             Mistake(
                 "chance of a hit",
-                "That is the chance of landing *within* the distance.",
+                "That is the chance that the error is *smaller* than the given distance.",
                 lambda p: (1 - _multiple(p) ** -2, 1 - _two_tails(_multiple(p))),
             ),
         ],
@@ -147,9 +148,11 @@ EXERCISES = [
         options={
             "a": "More runs show the output's own shape more clearly. It stays as skewed as it is.",
             "b": "This is the central limit theorem: it is about the mean, from study to study.",
-            "c": "No n suits every model. The more skewed the output, the more runs it takes.",
+            "c": "No one n is enough for every model. The more skewed the output, the more runs "
+            "it takes.",
             "d": "Chebyshev's bound needs only a finite variance, and holds for every n.",
-            "e": "That is the normal figure, which is approximate. Only Chebyshev's 1/4 is sure.",
+            "e": "That is the normal figure, which is approximate. Only Chebyshev's bound of 1/4 "
+            "is guaranteed.",
         },
         hints=[
             "Is each statement about single runs, or about the mean of a study?",
@@ -167,9 +170,10 @@ EXERCISES = [
         },
         parts=("low", "high", "chance"),
         truth=lambda p: _worst_case(p, p.k * p.spread, 1 / (2 * p.k**2)),
-        lesson="So no better bound can be had from the mean and the sd alone.",
+        lesson="So no better bound is possible from the mean and the sd alone.",
         hints=[
-            "To waste no variance, the two outer values must be exactly k sds from the mean.",
+            "For the largest probability at this variance, the two outer values must be exactly k "
+            "sds from the mean.",
             "The two of them *together* have the probability in Chebyshev's bound.",
         ],
         mistakes=[
@@ -185,7 +189,8 @@ EXERCISES = [
             ),
             Mistake(
                 "k not squared",
-                "With that chance the variance is too large. A distance counts by its square.",
+                "With that chance the variance is too large. The variance uses the *squared* "
+                "distances.",
                 lambda p: _worst_case(p, p.k * p.spread, 1 / (2 * p.k)),
             ),
         ],
@@ -209,7 +214,7 @@ EXERCISES = [
             ),
             Mistake(
                 "divisor n − 1",
-                "Your range is a little too wide. This task uses s, with divisor n.",
+                "Your result matches a range of k times S. This task uses s, with divisor n.",
                 partial(_share_within, ddof=1),
             ),
             Mistake(
@@ -239,7 +244,7 @@ EXERCISES = [
         },
         parts=("first", "second"),
         truth=lambda p: 1 - np.exp(-1 - np.array(p.multiples)),
-        lesson="The mean cancels, and both shares are far above Chebyshev's floor.",
+        lesson="The mean cancels, and both shares are far above Chebyshev's lower bound.",
         hints=[
             "Write down μ − kσ and μ + kσ. Can the output fall below the first?",
             "So only the upper tail is outside. Put x = μ + kσ into P(X > x).",
@@ -247,7 +252,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "Chebyshev's floor",
-                "That is the least that any distribution can have. Use this one's own tail.",
+                "That is Chebyshev's lower bound for any distribution. Use the exponential's own "
+                "tail probability.",
                 lambda p: 1 - 1 / np.square(p.multiples),
             ),
             Mistake(
@@ -272,7 +278,8 @@ EXERCISES = [
         title="Why skew fades",
         hints=[
             "Expand (Y₁ + … + Yₙ)³ into terms YᵢYⱼYₖ. Which have a mean other than zero?",
-            "A term with some index just once has mean zero, by independence. That leaves n cubes.",
+            "A term in which some index appears only once has mean zero, by independence. That "
+            "leaves n cubes.",
         ],
     ),
     RandomFunction(
@@ -285,13 +292,14 @@ EXERCISES = [
         replays=[
             Mistake(
                 "wrong number of studies",
-                "It does not make exactly 200 studies. Check the limits of your `range`, or the `size`.",
+                "It does not make exactly 200 studies. Check the limits of your `range`, or the "
+                "`size`.",
                 _other_studies,
             )
         ],
         calls=600,
-        lesson="The normal curve says 6.7% on each side. The mean's skew moves misses to the "
-        "right.",
+        lesson="The normal curve says 6.7% on each side. Because the mean is skewed, more of its "
+        "large errors are on the high side.",
         hints=[
             "`rng.exponential(1, size=(200, 4)).mean(axis=1)` gives the 200 sample means.",
             "The standard error is σ/√n with σ = 1. Compare each mean with 1 ± 1.5 of those.",
@@ -309,7 +317,7 @@ EXERCISES = [
             ),
             Mistake(
                 "divided by n",
-                "Your limits are too close to μ. Is it n that divides σ?",
+                "Your limits are too close to μ. Did you divide σ by n, where you need √n?",
                 partial(_tail_shares, reach=MULTIPLE / RUNS),
             ),
             Mistake(
@@ -340,7 +348,8 @@ EXERCISES = [
             lambda p: np.ceil(_costs(p) - 1e-9),
             lambda p: _costs(p, z=round(critical_value(1 - p.risk), 2)),  # z from a printed table
         ],
-        lesson="The smaller the risk, the more the guarantee costs beside the approximation.",
+        lesson="The smaller the risk, the more runs Chebyshev's bound needs, compared with the "
+        "normal approximation.",
         hints=[
             "For each method, find the multiple c whose two tails together hold `risk`.",
             "Then solve c·σ/√n = `tolerance` for n. For the normal c, use `stats.norm.isf`.",
@@ -348,12 +357,12 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "one tail",
-                "Your z leaves all of the risk in one tail. A miss can be on either side.",
+                "Your z leaves all of the risk in one tail. The error can be positive or negative.",
                 lambda p: _costs(p, z=critical_value(1 - 2 * p.risk)),
             ),
             Mistake(
                 "always 1.96",
-                "1.96 belongs to a risk of 5%. Work the multiple out from `risk`.",
+                "1.96 belongs to a risk of 5%. Compute the multiple from `risk`.",
                 lambda p: _costs(p, z=1.96),
             ),
             Mistake(
@@ -375,15 +384,15 @@ EXERCISES = [
         cases=_chance_cases,
         truth=_chance,
         also=[partial(_chance, ddof=0)],
-        lesson="Try it on `outputs`: a miss of that size is nothing unusual.",
+        lesson="Try it on `outputs`: an error of that size is common.",
         hints=[
             "Read the comment in the flawed function. What is the variance of a mean?",
-            "In how many directions can a mean miss?",
+            "Can the error of a mean be negative as well as positive?",
         ],
         mistakes=[
             Mistake(
                 "one tail",
-                "One fault is mended. But this is only the chance of being too high.",
+                "One fault is fixed. But this is only the chance of being too high.",
                 partial(_chance, tails=1),
             ),
             Mistake(
@@ -403,7 +412,8 @@ EXERCISES = [
             ),
             Mistake(
                 "divided by n",
-                "Your standard error is too small. It is the *variance* that n divides.",
+                "Your standard error is too small. You divided S by n, but it is the *variance* "
+                "that is divided by n.",
                 partial(_chance, root=1),
             ),
         ],
@@ -421,7 +431,8 @@ EXERCISES = [
             lambda p: _nothing_seen(p, needed=25 / p.flood),  # the lesson's form for a small p
         ],
         points=2,
-        lesson="It is the number of floods that you expect, not of runs, that must be large.",
+        lesson="The normal approximation needs a large expected number of floods. A large number "
+        "of runs is not enough.",
         hints=[
             "A share of 0 is p below the truth. How many standard errors √(p(1 − p)/n) is that?",
             "No flood at all means n dry years in a row. An indicator's skewness is "
@@ -430,7 +441,7 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "two tails",
-                "Seeing no flood is a miss on the low side only.",
+                "You used two tails. Seeing no flood is an error on the low side only.",
                 lambda p: _nothing_seen(p, normal=2 * _nothing_seen(p)[0]),
             ),
             Mistake(
@@ -456,13 +467,12 @@ EXERCISES = [
         truth="ad",
         options={
             "a": "E[X²] = ∫u^(−1/2) du = 2 is finite. An output need not be bounded.",
-            "b": "Its mean is 2, but E[X²] = ∫du/u is infinite. The sample mean does settle, yet "
-            "there is no σ/√n to measure its miss in.",
+            "b": "Its mean is 2, but E[X²] = ∫du/u is infinite. The sample mean does converge, "
+            "but there is no finite σ/√n to describe its error.",
             "c": "Even its mean, ∫du/u, is infinite. The sample mean grows without limit.",
-            "d": "An indicator is 0 or 1, so its variance is finite however wild the thing that "
-            "it asks about.",
-            "e": "That is the lighthouse's Cauchy output, shifted and scaled. Being symmetric "
-            "does not give it a mean.",
+            "d": "An indicator is 0 or 1, so its variance is finite whatever event it indicates.",
+            "e": "That is a Cauchy distribution, shifted and scaled. It is symmetric, but it has "
+            "no mean.",
         },
         points=2,
         hints=[

@@ -235,14 +235,15 @@ EXERCISES = [
             ),
             Mistake(
                 "one tail",
-                "You counted one tail. A large negative difference is as surprising as a positive.",
+                "You counted one tail. A large negative difference counts as much as a large "
+                "positive one.",
                 lambda p: (
                     (1 + np.sum(np.array(p.resampled) >= p.observed)) / (1 + len(p.resampled))
                 ),
             ),
             Mistake(
                 "one hit short",
-                "You are one hit short. A tie is a hit, and so are the data themselves.",
+                "You count one hit too few. A tie is a hit, and so are the data themselves.",
                 lambda p: _hits(p) / (1 + len(p.resampled)),
             ),
             Mistake(
@@ -257,16 +258,17 @@ EXERCISES = [
         title="What has been shown?",
         truth="ce",
         options={
-            "a": "A large p says that five runs could not tell them apart. Systems that differ a "
-            "good deal often give one.",
+            "a": "A large p says that five runs were not enough to show a difference. Systems "
+            "that differ a lot often give a large p.",
             "b": "p is the chance of data like these if the systems are alike. It is not the "
             "chance that they are alike.",
-            "c": "The interval holds 0, and it also holds savings of up to 8 minutes.",
-            "d": "That test only says that not all are alike. One odd design is enough for it.",
+            "c": "The interval contains 0, and it also contains savings of up to 8 minutes.",
+            "d": "That test only says that not all are alike. One different design is enough for "
+            "that.",
             "e": "That is all it says. To learn which, use simultaneous intervals.",
         },
         hints=[
-            "Which differences does the interval rule out, and which does it leave open?",
+            "Which differences are inside the interval, and which are outside it?",
             "Write down the null hypothesis of the many-sample test. What is its opposite?",
         ],
     ),
@@ -287,7 +289,7 @@ EXERCISES = [
         "close to theirs.",
         hints=[
             "Find S²/n for each layout. The standard error is the root of their sum.",
-            "Work out ν from the same two numbers; `stats.t.ppf` takes a fractional `df`.",
+            "Compute ν from the same two numbers; `stats.t.ppf` takes a fractional `df`.",
         ],
         mistakes=[
             Mistake(
@@ -302,7 +304,7 @@ EXERCISES = [
             ),
             Mistake(
                 "all the degrees of freedom",
-                "Your standard error is right, but it rests mostly on the smaller sample. Use "
+                "Your standard error is right, but it depends mostly on the smaller sample. Use "
                 "Welch's degrees of freedom.",
                 lambda p: _welch(p, len(p.old_layout) + len(p.new_layout) - 2),
             ),
@@ -329,7 +331,7 @@ EXERCISES = [
             ),
             Mistake(
                 "new less old",
-                "That is the new layout's mean less the old one's. Turn it round.",
+                "That is the new layout's mean minus the old one's. Subtract in the other order.",
                 lambda p: -np.array(_welch(p))[::-1],
             ),
         ],
@@ -340,7 +342,7 @@ EXERCISES = [
         arguments=("x", "y", "statistic", "picks"),
         cases=_pooled_cases,
         truth=_pooled_p,
-        lesson="Nothing in it knows what the statistic is, and that is the method's strength.",
+        lesson="The function works for any statistic, which is the main advantage of this method.",
         hints=[
             "`np.concatenate([x, y])[row]` is one resample, for each `row` of `picks`.",
             "Cut each resample at `len(x)`, apply `statistic` to the two parts, and compare "
@@ -364,7 +366,8 @@ EXERCISES = [
             ),
             Mistake(
                 "observed sign kept",
-                "The observed statistic can be negative too. Take its distance from 0 as well.",
+                "It returns 1 whenever the observed statistic is negative. Take its absolute "
+                "value too.",
                 lambda x, y, f, picks: _pooled_p(x, y, f, picks) if f(x, y) > 0 else 1,
             ),
             Mistake(
@@ -387,8 +390,8 @@ EXERCISES = [
         cases=_policy_cases,
         truth=_five_policies,
         points=2,
-        lesson="For the five policies hardly a resample comes near, yet 199 resamples can never "
-        "make p smaller than 0.005.",
+        lesson="For the five policies almost no resample has so large a T, but 199 resamples can "
+        "never make p smaller than 0.005.",
         hints=[
             "Write T as a function of a list of samples first: you need it for the data and for "
             "every resample.",
@@ -428,7 +431,8 @@ EXERCISES = [
             ),
             Mistake(
                 "wrong tail",
-                "T is right. Is it small values of T that speak against the null, or large ones?",
+                "T is right. Which are evidence against the null hypothesis: small values of T, "
+                "or large ones?",
                 partial(_five_policies, hit=np.less_equal),
             ),
         ],
@@ -443,15 +447,17 @@ EXERCISES = [
         },
         parts=("pairs", "factor"),
         truth=_bonferroni,
-        lesson="The normal tail falls so fast that dozens of comparisons cost a modest factor.",
+        lesson="The normal tail falls so fast that the intervals are not much wider, even for "
+        "dozens of comparisons.",
         hints=[
             "Count each pair once. Then share `1 - joint_level` equally among the pairs.",
-            "Each interval still has two tails. Divide its z by the z of a lone interval.",
+            "Each interval still has two tails. Divide its z by the z of a single interval.",
         ],
         mistakes=[
             Mistake(
                 "shared among designs",
-                "You shared the chance of a miss among the designs. What is it that can miss?",
+                "You divided α by the number of designs. There is one interval for each *pair* of "
+                "designs.",
                 lambda p: _bonferroni(p, pairs=p.designs),
             ),
             Mistake(
@@ -492,7 +498,7 @@ EXERCISES = [
         parts=("independent", "common"),
         within=1.5,
         truth=_runs_saved,
-        lesson="The same precision from a fraction of the runs, at no cost but care with seeds.",
+        lesson="Common random numbers give the same precision from far fewer runs.",
         hints=[
             "Find the variance of one difference X − Y, with and without the correlation.",
             "Then it is a question about one mean: n = 1.96² × variance / half-width².",
@@ -510,7 +516,7 @@ EXERCISES = [
             ),
             Mistake(
                 "covariance added",
-                "That is for the sum X + Y. In a difference, shared luck cancels.",
+                "That is for the sum X + Y. In a difference, the covariance is subtracted.",
                 lambda p: _runs_saved(p, covariances=-2),
             ),
             Mistake(
@@ -532,7 +538,8 @@ EXERCISES = [
         replays=[
             Mistake(
                 "wrong number of days",
-                "It does not simulate exactly 40 days. Check the limits of your loop, or the `size`.",
+                "It does not simulate exactly 40 days. Check the limits of your loop, or the "
+                "`size`.",
                 _other_days,
             ),
         ],
@@ -540,7 +547,7 @@ EXERCISES = [
         features=lambda gains: {"estimates": gains, "_fractions": multiples_of(5 / DAYS, gains)},
         calls=2000,
         lesson="Your estimates centre on −7.5, so the extra loaves lose money. Independent days "
-        "would need nearly 30 times as many runs to say so as clearly.",
+        "would need nearly 30 times as many runs for the same precision.",
         hints=[
             "Write `profit(loaves, demand)` first. The loaves sold are the smaller of the two.",
             "Draw each day's demand once, and give that same number to both plans.",
@@ -548,8 +555,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "independent streams",
-                "The centre is right, but each plan seems to meet demands of its own. Draw a "
-                "day's demand once.",
+                "The centre is right, but each plan seems to get different demands. Draw a day's "
+                "demand once.",
                 partial(_extra_loaves, common=False),
             ),
             Mistake(
@@ -569,7 +576,8 @@ EXERCISES = [
             ),
             Mistake(
                 "50 less 60",
-                "That is the profit from 50 loaves less that from 60. Turn it round.",
+                "That is the profit from 50 loaves minus that from 60. Subtract in the other "
+                "order.",
                 lambda rng: -_extra_loaves(rng),
             ),
             Mistake(
@@ -588,22 +596,22 @@ EXERCISES = [
         truth=_paired,
         rtol=1e-4,
         atol=1e-4,
-        lesson="A pair is two runs that shared their random numbers. Pairs made afterwards from "
-        "the outputs fake a correlation.",
+        lesson="A pair is two runs that shared their random numbers. Sorting the outputs makes "
+        "false pairs, with too high a correlation.",
         hints=[
-            "After the first line, did `x[i]` and `y[i]` still meet the same demands?",
+            "After the first line, did `x[i]` and `y[i]` still come from the same demands?",
             "The interval is for the mean of the differences. How many of those are there?",
         ],
         mistakes=[
             Mistake(
                 "sorted",
-                "The count is mended. But sorting matches cheap runs with cheap runs, whatever "
-                "demands they met.",
+                "The count is fixed. But sorting matches cheap runs with cheap runs, whatever "
+                "their demands were.",
                 lambda x, y: _paired(np.sort(x), np.sort(y)),
             ),
             Mistake(
                 "runs for pairs",
-                "The pairs are mended. But n should count independent differences, not runs.",
+                "The pairs are fixed. But n should count independent differences, not runs.",
                 partial(_paired, copies=2),
             ),
             Mistake(
@@ -613,8 +621,8 @@ EXERCISES = [
             ),
             Mistake(
                 "pairing ignored",
-                "That is Welch's interval, for independent samples. It throws away what the "
-                "common numbers gained.",
+                "That is Welch's interval, for independent samples. It does not use the pairing, "
+                "so it is wider than necessary.",
                 lambda x, y: tuple(difference_interval(x, y)),
             ),
         ],

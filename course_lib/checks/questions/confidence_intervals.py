@@ -141,8 +141,8 @@ def _interval_exercise(
             *mistakes,
             Mistake(
                 "sd for standard error",
-                "That factor is √1000. Did you use the spread of one run where you need the spread "
-                "of the mean?",
+                "That factor is √1000. Did you use the standard deviation of one run, where you "
+                "need the standard error of the mean?",
                 partial(_interval, multiple=Z * np.sqrt(RUNS)),
             ),
             Mistake(
@@ -163,13 +163,13 @@ def _interval_exercise(
             ),
             Mistake(
                 "no multiple",
-                "You reach one standard error each way, which is right 68% of the time. How many "
-                "does 95% take?",
+                "Your half-width is one standard error, which gives a 68% interval. How many "
+                "standard errors does 95% need?",
                 partial(_interval, multiple=1),
             ),
             Mistake(
                 "2 for 1.96",
-                "You reach two standard errors each way. That is a fine rule of thumb, but here "
+                "Your half-width is two standard errors. That is a useful approximation, but here "
                 "use the normal or t quantile itself.",
                 partial(_interval, multiple=2),
             ),
@@ -218,6 +218,10 @@ def _pi_to_width(
 def _pi_cases(rng: Generator) -> Iterator[Case]:
     for width in (0.3, 0.1, 2.0):
         yield Case(f"a width of {width}", Draws(rng.uniform(-1, 1, 12_000)), width)
+    # The first point and the 100th are outside, so that a count which is off by one shows.
+    coordinates = rng.uniform(-1, 1, 12_000)
+    coordinates[[0, 1, 198, 199]] = 0.9
+    yield Case("a width of 1.5", Draws(coordinates), 1.5)
 
 
 def _wilson_cases(rng: Generator) -> Iterator[Case]:
@@ -262,7 +266,7 @@ EXERCISES = [
         parts=("low", "high"),
         digits=4,
         truth=_ships,
-        lesson="With so few runs the t multiple is well above z's, and the interval needs it.",
+        lesson="With so few runs the t multiple is much larger than the z multiple.",
         hints=[
             "You need the mean, the standard error S/√n, and a multiple from Student's t.",
             "`np.std(ships, ddof=1)` is S. The multiple has `df = n - 1`, and leaves half of "
@@ -292,7 +296,7 @@ EXERCISES = [
             ),
             Mistake(
                 "n degrees of freedom",
-                "Count the degrees of freedom again: estimating the mean uses one up.",
+                "Count the degrees of freedom again: estimating the mean uses one of them.",
                 lambda p: _ships(p, multiple=critical_value(p.level, "t", len(p.ships) + 1)),
             ),
         ],
@@ -303,12 +307,13 @@ EXERCISES = [
         truth="bd",
         options={
             "a": "The interval is for the mean. Single runs spread √400 = 20 times as widely.",
-            "b": "This is the definition: 95% is how often the method succeeds.",
-            "c": "Other means scatter about the truth, not about this study's mean, which has an "
-            "error of its own. On average only 83% of them fall inside.",
+            "b": "This is the definition: 95% is how often the method's intervals contain the "
+            "true mean.",
+            "c": "Other studies' means vary around the true mean, not around this study's mean, "
+            "which has an error of its own. On average only 83% of them fall inside.",
             "d": "Four times the runs halves the standard error, and so the width.",
-            "e": "More runs make the interval narrower. It is still built to be right 95% of the "
-            "time.",
+            "e": "More runs make the interval narrower. It still contains the true mean in 95% of "
+            "studies.",
         },
         hints=[
             "What is random here: the true mean, or the interval?",
@@ -321,22 +326,29 @@ EXERCISES = [
         title="A constant out of thin air",
         truth=lambda rng, size: _mean_and_sd(rng, size)[0],
         plain=lambda rng: _runs_of_n(rng)[:RUNS].mean(),
-        replays=[Mistake("wrong number of runs", NOT_1000_RUNS, _other_estimates)],
+        replays=[
+            Mistake("wrong number of runs", NOT_1000_RUNS, _other_estimates),
+            Mistake(
+                "total starts wrong",
+                "The count of all the draws is off by 1. It must start at 0.",
+                lambda rng: (_runs_of_n(rng)[:RUNS].sum() + np.array([1, -1])) / RUNS,
+            ),
+        ],
         features=lambda means: {"estimates": means, "_divisor": multiples_of(1 / RUNS, means)},
         lesson="Your estimates centre on e, and vary as a mean of 1,000 runs should.",
         hints=[
             "Write one run first: a `while` loop that adds `rng.random()` to a total, and counts.",
-            "Put that inside `for _ in range(1000)`, and start the total afresh for each run.",
+            "Put that inside `for _ in range(1000)`, and set the total to 0 for each run.",
         ],
         mistakes=[
             Mistake(
                 "last draw not counted",
-                "They are short by 1. Does the draw that takes the sum past 1 get counted?",
+                "They are 1 too small. Does the draw that takes the sum past 1 get counted?",
                 lambda rng: _mean_and_sd(rng)[0] - 1,
             ),
             Mistake(
                 "one draw too many",
-                "They are over by 1. What is your count before anything has been drawn?",
+                "They are 1 too large. What is your count before anything has been drawn?",
                 lambda rng: _mean_and_sd(rng)[0] + 1,
             ),
             Mistake(
@@ -351,7 +363,7 @@ EXERCISES = [
             ),
             Mistake(
                 "10,000 runs",
-                "That is how means of 10,000 runs vary. Make just 1,000.",
+                "That is how means of 10,000 runs vary. Make exactly 1,000.",
                 lambda rng: _mean_and_sd(rng, runs=10_000)[0],
             ),
             Mistake(
@@ -365,12 +377,12 @@ EXERCISES = [
         _runs_of_n,
         Mistake(
             "last draw not counted",
-            "They are short by 1. Does the draw that takes the sum past 1 get counted?",
+            "They are 1 too small. Does the draw that takes the sum past 1 get counted?",
             partial(_interval, shift=-1),
         ),
         id="interval-for-e",
         title="And how good is it?",
-        lesson="About 19 in 20 of your intervals hold e, and they are no wider than they need be.",
+        lesson="About 19 in 20 of your intervals contain e, and they are no wider than necessary.",
         hints=[
             "Keep all 1,000 values of N in a list: you need their sd as well as their mean.",
             "The half-width is 1.96 standard errors, and a standard error is S/√n.",
@@ -381,15 +393,16 @@ EXERCISES = [
         title="The first descent",
         hints=[
             "What does M > n say about the order of the first n numbers?",
-            "In how many orders can n different numbers come, and is any likelier than another?",
+            "In how many orders can n different numbers come, and is any order more likely than "
+            "another?",
         ],
     ),
     _interval_exercise(
         _runs_of_m,
         Mistake(
             "counted the rising numbers",
-            "They are short by 1. M is the position of the number that *breaks* the rise, so it "
-            "is never below 2.",
+            "They are 1 too small. M is the position of the first number that is *smaller* than "
+            "the one before it, so it is never below 2.",
             partial(_interval, shift=-1),
         ),
         id="first-descent",
@@ -422,8 +435,9 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "half-width for width",
-                "That is a quarter of what it takes. Either you aimed at the *half*-width, or you "
-                "multiplied the variance by 4 where it is the sd that grows fourfold.",
+                "That is a quarter of the right number. Either you used the target as a "
+                "*half*-width, or you multiplied the variance by 4, where the sd is multiplied by "
+                "4.",
                 lambda p: _points(p, multiple=Z),
             ),
             Mistake(
@@ -444,7 +458,7 @@ EXERCISES = [
             ),
             Mistake(
                 "2 for 1.96",
-                "You took z as 2. That is a fine rule of thumb, but too rough for three digits.",
+                "You took z as 2. That is a useful approximation, but too rough for three digits.",
                 lambda p: _points(p, multiple=4),
             ),
         ],
@@ -459,7 +473,7 @@ EXERCISES = [
         also=[partial(_pi_to_width, z=z, ddof=d) for z, d in [(1.96, 0), (Z, 1), (1.96, 1)]],
         rtol=1e-5,
         points=2,
-        lesson="It stops at just the right point.",
+        lesson="It stops at exactly the right point.",
         hints=[
             "Keep two counters: the points so far, and those in the circle.",
             "After each point, the half-width is `4 * 1.96 * sqrt(share * (1 - share) / n)`. "
@@ -468,7 +482,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "half-width for width",
-                "It stops when the *half*-width is below `width`, about four times too soon.",
+                "It stops when the *half*-width is below `width`, after about a quarter of the "
+                "points.",
                 lambda draw, width: _pi_to_width(draw, 2 * width),
             ),
             Mistake(
@@ -511,7 +526,8 @@ EXERCISES = [
         lesson="Even at k = 0 the interval has a width, about z²/n.",
         hints=[
             "Find z first, with `stats.norm.ppf`. It leaves half of `1 - confidence` above it.",
-            "Compute the centre and the half-width apart. Both have n + z² below the line.",
+            "Compute the centre and the half-width separately. Both have n + z² in the "
+            "denominator.",
         ],
         mistakes=[
             Mistake(
@@ -526,7 +542,7 @@ EXERCISES = [
             ),
             Mistake(
                 "confidence ignored",
-                "It always gives the 95% interval. Work z out from `confidence`.",
+                "It always gives the 95% interval. Compute z from `confidence`.",
                 lambda k, n, confidence: proportion_limits(k, n),
             ),
             Mistake(
@@ -551,12 +567,13 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "tested the sample mean",
-                "Every interval holds its own centre. What is it supposed to hold?",
+                "It returns 1 on every test. Does it ask whether each interval contains `truth`? "
+                "An interval always contains its own centre.",
                 lambda studies, truth: 1.0,
             ),
             Mistake(
                 "sd for standard error",
-                "One fault is mended. But these intervals are as wide as the spread of single "
+                "One fault is fixed. But these intervals are as wide as the spread of single "
                 "runs, not of their mean.",
                 partial(_coverage, root=0),
             ),

@@ -167,7 +167,7 @@ EXERCISES = [
             ),
             Mistake(
                 "gap before",
-                "Your gaps are one place out. `gaps[i]` ends when customer `i` arrives.",
+                "Your index into `gaps` is off by one. `gaps[i]` ends when customer `i` arrives.",
                 lambda gaps, services: lindley(np.roll(gaps, 1), services),
             ),
             Mistake(
@@ -177,8 +177,7 @@ EXERCISES = [
             ),
             Mistake(
                 "wait not carried",
-                "You allow for the service of the customer before, but they may have had to wait "
-                "first.",
+                "You include the service of the customer before, but not that customer's own wait.",
                 lambda gaps, services: np.append(0, np.maximum(0, services[:-1] - gaps[1:])),
             ),
             Mistake(
@@ -198,7 +197,8 @@ EXERCISES = [
         parts=("r1", "r2"),
         within=0.001,
         truth=_two_lags,
-        lesson="Neighbours lie on the same side of the mean. Further apart, they need not.",
+        lesson="Neighbouring values are usually on the same side of the mean. Values further "
+        "apart need not be.",
         hints=[
             "Subtract the mean of all eight values first. Both lags use these same deviations.",
             "Lag 1 has seven products and lag 2 has six. Divide each sum by the sum of all eight "
@@ -247,11 +247,11 @@ EXERCISES = [
         },
         parts=("effective_size", "std_error"),
         truth=lambda p: _worth(p, _tau(p)),
-        lesson="Correlation divides the sample size by τ, and multiplies the error by √τ.",
+        lesson="Correlation divides the sample size by τ, and multiplies the standard error by √τ.",
         hints=[
             "Find the correlation time τ first. Each value has neighbours on both sides.",
-            "The run is as good as n/τ independent values. What is the standard error of their "
-            "mean?",
+            "The run gives the same precision as n/τ independent values. What is the standard "
+            "error of their mean?",
         ],
         mistakes=[
             Mistake(
@@ -277,7 +277,8 @@ EXERCISES = [
             ),
             Mistake(
                 "τ for the size",
-                "That is τ itself: how many of these values are worth *one* independent value.",
+                "That is τ itself: how many of these values give the precision of *one* "
+                "independent value.",
                 lambda p: (_tau(p), _worth(p, _tau(p))[1]),
             ),
             Mistake(
@@ -316,7 +317,8 @@ EXERCISES = [
             ),
             Mistake(
                 "weights left out",
-                "Your sum gives every lag the same weight, but there are fewer pairs at far lags.",
+                "Your sum gives every lag the same weight, but there are fewer pairs at large "
+                "lags.",
                 lambda p: _mean_s2(p, _tau_n(p, weighted=False)),
             ),
             Mistake(
@@ -355,13 +357,14 @@ EXERCISES = [
         hints=[
             "Each batch holds `m = len(series) // batches` neighbours: `series[0:m]`, then "
             "`series[m:2 * m]`, and so on.",
-            "Now forget the series. You have k batch means: their sd (with `ddof=1`), √k and "
-            "k − 1 degrees of freedom are all that the interval needs.",
+            "From here on, use only the k batch means. Their sd (with `ddof=1`), √k and k − 1 "
+            "degrees of freedom are all that the interval needs.",
         ],
         mistakes=[
             Mistake(
                 "as if independent",
-                "That interval treats the single values as independent. Where are the batches?",
+                "That interval treats the single values as independent. Compute the batch means "
+                "first.",
                 lambda series, batches: _limits(series),
             ),
             Mistake(
@@ -372,8 +375,8 @@ EXERCISES = [
             ),
             Mistake(
                 "batches dealt out",
-                "Your batches take every k-th value, like cards being dealt, so each sees the same "
-                "waves. A batch is a stretch of *neighbours*. Check the order in your `reshape`.",
+                "Each of your batches takes every k-th value. A batch must be made of "
+                "*consecutive* values. Check the order in your `reshape`.",
                 lambda series, batches: _limits(series.reshape(-1, batches).mean(axis=0)),
             ),
             Mistake(
@@ -393,7 +396,7 @@ EXERCISES = [
             ),
             Mistake(
                 "sd of the series",
-                "You took the sd of the single values. It is the batch means whose spread counts.",
+                "You took the sd of the single values. Use the sd of the batch means.",
                 _batched(
                     lambda means, series: _limits(
                         series, critical_value(0.95, "t", len(means)), n=len(means)
@@ -424,7 +427,7 @@ EXERCISES = [
             ),
             Mistake(
                 "k degrees of freedom",
-                "Count the degrees of freedom again: estimating the mean uses one up.",
+                "Count the degrees of freedom again: estimating the mean uses one of them.",
                 _batched(
                     lambda means, series: _limits(means, critical_value(0.95, "t", len(means) + 1))
                 ),
@@ -476,8 +479,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "unchanged",
-                "Both faults are still there. Start by asking what joining the runs end to end "
-                "does to their warm-ups.",
+                "Both faults are still there. The function joins the runs into one series. How "
+                "many of the warm-ups does it then delete?",
                 lambda runs, warm_up: _limits(runs.ravel()[warm_up:]),
             ),
             Mistake(
@@ -519,22 +522,24 @@ EXERCISES = [
         title="What does the warning say?",
         truth="be",
         options={
-            "a": "A warning says that the 95% cannot be relied on. Most warned intervals in the "
-            "lesson still held the truth.",
-            "b": "Only more data mends a short run, and the figure is a rough one, so check again.",
-            "c": "More batches are shorter batches, and so more alike. The interval would get "
-            "narrower, and miss more often.",
+            "a": "A warning says that the 95% cannot be relied on. In the lesson, most intervals "
+            "with a warning still contained the true mean.",
+            "b": "A run that is too short needs more data. The suggested length is a rough "
+            "estimate, so check again.",
+            "c": "More batches are shorter batches, and their means are more correlated. The "
+            "interval would get narrower, and miss more often.",
             "d": "The check reads only the run. It cannot know of a rare event that has not "
             "happened yet.",
-            "e": "With no steady state there is no long-run mean to find, and the batches stay "
-            "alike however long they get.",
-            "f": "A run that happens to look calm is likely to be one that met no long wave, so "
-            "picking it biases the answer low.",
+            "e": "With no steady state there is no long-run mean to find, and the batch means "
+            "stay correlated however long the batches are.",
+            "f": "A run with no warning is more likely to be one with no long busy period. "
+            "Choosing such runs makes the estimate too low.",
         },
         hints=[
             "The warning is about how far to trust the method on this run, not about whether this "
             "one interval missed.",
-            "Recall the runs in the lesson that met no computer failure. What did they look like?",
+            "Recall the runs in the lesson in which no computer failure happened. Did they get a "
+            "warning?",
         ],
     ),
     Number(
@@ -553,11 +558,12 @@ EXERCISES = [
         },
         truth=_pilot,
         digits=2,
-        lesson="Correlation changes the price of precision, but it still falls as 1/√n.",
+        lesson="With correlation you need more customers, but the half-width is still "
+        "proportional to 1/√n.",
         hints=[
             "First find the pilot's own half-width, from its batch means.",
-            "The half-width falls as one over the root of the run's length. By what factor must "
-            "it fall, and how long was the pilot?",
+            "The half-width is proportional to 1/√n, where n is the run's length. By what factor "
+            "must it fall, and how long was the pilot?",
         ],
         mistakes=[
             Mistake(
@@ -600,7 +606,8 @@ EXERCISES = [
         cases=_mser_cases,
         truth=_mser,
         points=2,
-        lesson="On the rising series the best cut is the last one allowed: it has not settled.",
+        lesson="On the rising series the best cut is the last one allowed: the series has not "
+        "reached a steady state.",
         hints=[
             "For each d, `series[d:]` is what is kept. Its deviations are from its *own* mean.",
             "Collect the scores for `d in range(len(series) // 2 + 1)`. `np.argmin` gives the "
@@ -609,8 +616,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "variance for squared error",
-                "Your score is the variance of what is kept, so deleting good data costs nothing. "
-                "Look at the power of n − d.",
+                "Your score is the variance of what is kept, so it does not rise when good data "
+                "are deleted. Look at the power of n − d.",
                 partial(_mser, score=lambda kept, series: kept.var()),
             ),
             Mistake(
@@ -635,7 +642,7 @@ EXERCISES = [
             ),
             Mistake(
                 "half not tried",
-                "It never tries d = n // 2 itself. `range` stops one short.",
+                "It never tries d = n // 2 itself. `range(k)` ends at k − 1.",
                 partial(_mser, last=lambda n: n // 2 - 1),
             ),
             Mistake(
@@ -690,7 +697,7 @@ EXERCISES = [
             ),
             Mistake(
                 "size 1 not tried",
-                "It doubles before it looks. Independent values need no batching at all.",
+                "It doubles m before it tests m = 1. Independent values need no batching at all.",
                 partial(_doubling, m=2),
             ),
             Mistake(
@@ -705,7 +712,8 @@ EXERCISES = [
             ),
             Mistake(
                 "lag 0",
-                "Your r₁ is always 1. `cl.autocorrelation` starts at lag 0.",
+                "Your r₁ is always 1. Do you take the value at lag 0? `cl.autocorrelation` starts "
+                "there.",
                 partial(_doubling, lag_one=lambda y: 1.0),
             ),
             Mistake(

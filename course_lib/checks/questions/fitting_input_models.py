@@ -241,7 +241,8 @@ EXERCISES = [
             ),
             Mistake(
                 "upper tail",
-                "Those draws have `height` of the probability *above* them. A CDF counts below.",
+                "Those draws have the probability U *above* them. A CDF gives the probability "
+                "below.",
                 lambda p: _variates(SimpleNamespace(**{**vars(p), "height": 1 - p.height})),
             ),
         ],
@@ -265,7 +266,7 @@ EXERCISES = [
             ),
             Mistake(
                 "negative log-likelihood",
-                "That is −L, which is what a minimiser wants. Return L itself.",
+                "That is −L, which is what you pass to a minimiser. Return L itself.",
                 lambda *arguments: -_log_likelihood(*arguments),
             ),
             Mistake(
@@ -285,7 +286,8 @@ EXERCISES = [
             ),
             Mistake(
                 "gamma function left out",
-                "The term in Γ(α) is missing. It changes with the shape, so it moves the peak.",
+                "The term in Γ(α) is missing. It changes with the shape, so it changes where the "
+                "maximum is.",
                 lambda x, a, b: _log_likelihood(x, a, b) + len(x) * math.lgamma(a),
             ),
             Mistake(
@@ -306,7 +308,7 @@ EXERCISES = [
         truth=lambda p: _fit(p.lane_times),
         lesson="As a check, the product of the two is the sample mean.",
         hints=[
-            "`optimize.minimize` goes downhill, so give it minus the log-likelihood.",
+            "`optimize.minimize` finds a minimum, so give it minus the log-likelihood.",
             "Your function takes one argument, the pair of parameters. Return `np.inf` if either "
             "is not positive. The answer is the result's `.x`.",
         ],
@@ -314,13 +316,13 @@ EXERCISES = [
             Mistake(
                 "method of moments",
                 "That matches the sample's mean and variance (divisor n). It makes a good start "
-                "for the search, but it is not the peak.",
+                "for the search, but it does not maximise the likelihood.",
                 lambda p: _moments(p.lane_times),
             ),
             Mistake(
                 "method of moments with S²",
                 "That matches the sample's mean and S², which is another method. Search for the "
-                "peak of the likelihood.",
+                "maximum of the likelihood.",
                 lambda p: _moments(p.lane_times, ddof=1),
             ),
             Mistake(
@@ -355,7 +357,7 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "variance for standard error",
-                "That is the variance of the estimate. One step remains.",
+                "That is the variance of the estimate. One more step is needed.",
                 lambda height, peak: 1 / _information(height, peak),
             ),
             Mistake(
@@ -365,22 +367,25 @@ EXERCISES = [
             ),
             Mistake(
                 "information not inverted",
-                "That is the root of the information. A sharper peak means a *smaller* error.",
+                "That is the root of the information. More information means a *smaller* standard "
+                "error.",
                 lambda height, peak: _information(height, peak) ** 0.5,
             ),
             Mistake(
                 "sign of the curvature",
-                "At a peak the second derivative is negative, and has no square root.",
+                "The result is NaN on every test. Do you take the square root of a negative "
+                "number? At a maximum the second derivative is negative.",
                 lambda height, peak: math.nan,
             ),
             Mistake(
                 "fixed step",
-                "A step of fixed size does not suit every unit. Make it a share of `peak`.",
+                "You use a step of 0.001. Use a thousandth of `peak`, so that the unit does not "
+                "matter.",
                 _error_with_fixed_step,
             ),
             Mistake(
                 "h for h²",
-                "A second difference is divided by the step twice.",
+                "You divide by h. The formula divides by h².",
                 lambda height, peak: (_information(height, peak) * peak / 1000) ** -0.5,
             ),
         ],
@@ -406,8 +411,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "covariance ignored",
-                "You have treated the two estimates as independent. Look at the corners of the "
-                "matrix.",
+                "You have treated the two estimates as independent. Use the off-diagonal entries "
+                "of the matrix too.",
                 partial(_delta_limits, cross=0),
             ),
             Mistake(
@@ -422,7 +427,7 @@ EXERCISES = [
             ),
             Mistake(
                 "no multiple",
-                "That reaches one standard error each way. How many does 95% take?",
+                "Your half-width is one standard error. How many standard errors does 95% need?",
                 partial(_delta_limits, multiple=1),
             ),
         ],
@@ -435,9 +440,9 @@ EXERCISES = [
             "a": "Their “basic bootstrap” names the source of the resamples: the data. We call it "
             "nonparametric.",
             "b": "That is the basic *interval*, a way to turn replicates into limits. The report "
-            "says which way it used, and it is another.",
+            "says that it used percentile limits.",
             "c": "The resamples do not use the family, but each is still fitted with a gamma, and "
-            "the wait is worked out from that fit.",
+            "the wait is computed from that fit.",
             "d": "A gamma has no upper limit. A resample of the data holds only observed values.",
             "e": "More resamples place the limits more precisely. The width comes from having only "
             "47 times.",
@@ -525,7 +530,8 @@ EXERCISES = [
             ),
             Mistake(
                 "resample too large",
-                "A resample of many values hides the doubt. It must be the size of the data.",
+                "A resample of many values makes the fits vary too little. It must be the size of "
+                "the data.",
                 partial(_parametric_refit, n=1000),
             ),
             Mistake(
@@ -535,8 +541,8 @@ EXERCISES = [
             ),
             Mistake(
                 "drew from the truth",
-                "Those come from the toll booth's true gamma, which in real work nobody knows. "
-                "Draw from the fit to `data`.",
+                "The results match draws from the toll booth's true gamma. In real work that is "
+                "unknown. Draw from the fit to `data`.",
                 lambda data, rng: _fit(toll_booth.service_times(rng, len(data))),
             ),
         ],
@@ -548,7 +554,8 @@ EXERCISES = [
         parts=("low", "high"),
         cases=_unstable_cases,
         truth=_wait_limits,
-        lesson="When more than 2.5% of refits are unstable, the data set no upper limit.",
+        lesson="When more than 2.5% of refits are unstable, the interval has no finite upper "
+        "limit.",
         hints=[
             "When is the formula negative, and what is the wait really in that case?",
             "What share of the replicates does the flawed function cut from each end?",
@@ -561,8 +568,8 @@ EXERCISES = [
             ),
             Mistake(
                 "unstable refits dropped",
-                "The level is right, but the unstable refits have vanished. They are the longest "
-                "waits of all.",
+                "The level is right, but the unstable refits are left out. Their wait is "
+                "infinite, so they belong at the top of the sorted list.",
                 partial(_wait_limits, unstable="dropped"),
             ),
             Mistake(
@@ -583,7 +590,8 @@ EXERCISES = [
             ),
             Mistake(
                 "index off by one",
-                "Python counts from 0, so the kth smallest is not at index k.",
+                "Your lower limit is one place too high. Python counts from 0, so the kth "
+                "smallest is not at index k.",
                 partial(_wait_limits, shift=1),
             ),
         ],
@@ -608,10 +616,10 @@ EXERCISES = [
         parts=("timings", "standard error"),
         truth=_plan,
         points=2,
-        lesson="Most of the money goes on data, although runs are far cheaper.",
+        lesson="Most of the money is spent on data, although runs are far cheaper.",
         hints=[
             "The variance is a/n + b/R. The pilot gives you a, and b is the variance of one run.",
-            "The budget fixes R once n is chosen. Set the derivative to zero, or try every n.",
+            "The budget determines R once n is chosen. Set the derivative to zero, or try every n.",
         ],
         mistakes=[
             Mistake(
@@ -626,13 +634,14 @@ EXERCISES = [
             ),
             Mistake(
                 "errors made equal",
-                "That makes the two sources of error equal, which is not the same as making their "
-                "total least. One of them is cheaper to reduce.",
+                "That makes the two sources of error equal, which is not the same as minimising "
+                "their total. One of them is cheaper to reduce.",
                 _plan_with_equal_errors,
             ),
             Mistake(
                 "standard errors added",
-                "You have added the two standard errors. It is variances that add.",
+                "You have added the two standard errors. Add the variances, and then take the "
+                "square root.",
                 _plan_with_errors_added,
             ),
             Mistake(

@@ -179,7 +179,7 @@ EXERCISES = [
         lesson="The data count as one more sample from the model, so p can never be 0.",
         hints=[
             "A hit is a resample that fits at least as badly as the data. Does a tie count?",
-            "Count the data themselves too, both above and below the line.",
+            "Count the data themselves too, in both the numerator and the denominator.",
         ],
         mistakes=[
             Mistake(
@@ -216,7 +216,7 @@ EXERCISES = [
         vary=lambda rng: {"cell_counts": 3 + rng.multinomial(56, rng.dirichlet([12] * 8))},
         parts=("statistic", "p"),
         truth=_pearson,
-        lesson="Each fitted parameter costs the table one degree of freedom.",
+        lesson="Each fitted parameter removes one degree of freedom.",
         hints=[
             "The cells are equally likely, so each expects the total over the number of cells.",
             "Start from one degree of freedom fewer than the cells, and count the gamma's "
@@ -230,8 +230,8 @@ EXERCISES = [
             ),
             Mistake(
                 "one degree too many",
-                "You have one degree of freedom too many. The fixed total uses one up, and so "
-                "does each parameter.",
+                "You have one degree of freedom too many. The fixed total uses one of them, and "
+                "so does each parameter.",
                 partial(_pearson, lost=2),
             ),
             Mistake(
@@ -254,7 +254,8 @@ EXERCISES = [
             "a": "A long right tail with a short left one puts *both* ends above the line.",
             "b": "Short tails would put the largest values below the line and the smallest above.",
             "c": "The largest values are larger than the normal expects, and the smallest smaller.",
-            "d": "The sd was fitted. And a wrong sd tilts the points, but leaves them straight.",
+            "d": "The sd was fitted. And with a wrong sd, the points would still lie on a "
+            "straight line, with another slope.",
         },
         hints=[
             "Take the point furthest right. Is the value larger or smaller than the model expects?",
@@ -271,7 +272,7 @@ EXERCISES = [
         atol=1e-4,
         lesson="The largest gap is always at a step, on one side of it or the other.",
         hints=[
-            "Sort the data, and put them through `cdf`.",
+            "Sort the data, and apply `cdf` to them.",
             "At the ith value the empirical CDF jumps from (i − 1)/n to i/n. Compare with both.",
         ],
         mistakes=[
@@ -282,7 +283,7 @@ EXERCISES = [
             ),
             Mistake(
                 "only before each step",
-                "You look only at the foot of each step. Does your i run from 0?",
+                "You look only at the bottom of each step. Does your i run from 0?",
                 _on_sorted(lambda u, i, n: np.max(abs((i - 1) / n - u))),
             ),
             Mistake(
@@ -310,9 +311,10 @@ EXERCISES = [
         truth=_on_sorted(lambda u, i, n: _a_squared(u)),
         rtol=1e-4,
         atol=1e-4,
-        lesson="A value far out in either tail makes a logarithm large, so A² notices it.",
+        lesson="A value far out in either tail makes a logarithm large, so A² is sensitive to the "
+        "tails.",
         hints=[
-            "Sort the data, and put them through `cdf` to get u. The formula's i starts at 1.",
+            "Sort the data, and apply `cdf` to get u. The formula's i starts at 1.",
             "The ith term pairs the ith *smallest* u with the ith *largest*. `u[::-1]` is u "
             "backwards.",
         ],
@@ -344,18 +346,18 @@ EXERCISES = [
             ),
             Mistake(
                 "reversed index off by one",
-                "The second logarithm is one place out. The smallest u pairs with the largest, "
-                "but `u[-0]` is `u[0]`.",
+                "The second logarithm has an index that is off by one. The smallest u pairs with "
+                "the largest, but `u[-0]` is `u[0]`.",
                 _on_sorted(lambda u, i, n: anderson_darling(u, 1 - np.roll(u, -1))),
             ),
             Mistake(
                 "last term left out",
-                "Your sum has n − 1 terms. `range(1, n)` stops short of n.",
+                "Your sum has n − 1 terms. `range(1, n)` ends at n − 1.",
                 _on_sorted(lambda u, i, n: -n - np.sum(((2 * i - 1) * _logs(u))[:-1]) / n),
             ),
             Mistake(
                 "leading term left out",
-                "That is too large by exactly n. What stands in front of the sum?",
+                "That is too large by exactly n. Which term comes before the sum?",
                 _on_sorted(lambda u, i, n: _a_squared(u) + n),
             ),
             Mistake(
@@ -434,7 +436,7 @@ EXERCISES = [
             Mistake("location fitted", LOCATION_FITTED, _with_location_fitted, loosely=True),
             Mistake(
                 "not sorted",
-                "A² is nowhere near so large. Are the times in order?",
+                "Those values come from unsorted data. Sort the times first.",
                 partial(_two_models, order=np.array),
             ),
             Mistake(
@@ -449,13 +451,13 @@ EXERCISES = [
         title="What does p say?",
         truth="be",
         options={
-            "a": "p is worked out by *supposing* that the family is right. It cannot also be the "
+            "a": "p is computed by *supposing* that the family is right. It cannot also be the "
             "probability of that.",
             "b": "This is the definition of the p-value.",
             "c": "With 40 values the test has little power. A wrong family often gets a large p.",
             "d": "Tables are for a curve fixed in advance. They expect larger gaps, so they give a "
             "*larger* p.",
-            "e": "Power grows with n, and real data never follow a family exactly.",
+            "e": "The power of the test grows with n, and real data never follow a family exactly.",
         },
         hints=[
             "What did the bootstrap assume in order to draw its resamples?",
@@ -489,8 +491,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "no refit",
-                "That is the distribution in the tables. You measure the sample against the curve "
-                "that made it, not against its own fit.",
+                "That is the distribution in the printed tables. Compare the sample with its own "
+                "fitted normal, not with the normal that it was drawn from.",
                 lambda n, mean, sd, rng: cramer_von_mises(np.sort(rng.random(n))),
             ),
             Mistake(
@@ -505,7 +507,7 @@ EXERCISES = [
             ),
             Mistake(
                 "constant left out",
-                "They fall short by about 1/(12n). Look at what stands in front of the sum.",
+                "They are too small by about 1/(12n). Which term comes before the sum?",
                 lambda n, mean, sd, rng: _null_draw(n, mean, sd, rng) - 1 / (12 * n),
             ),
             Mistake(
@@ -536,7 +538,7 @@ EXERCISES = [
             ),
             Mistake(
                 "no refit",
-                "The last line is mended. But the resamples are still measured against the data's "
+                "The last line is fixed. But the resamples are still measured against the data's "
                 "fit.",
                 partial(_refitted_p, refit=False),
             ),
@@ -564,7 +566,7 @@ EXERCISES = [
         cases=_power_cases,
         truth=_power,
         points=2,
-        lesson="Give it exponential studies, and the same function measures the size.",
+        lesson="Give it exponential studies, and the same function measures the Type I error rate.",
         hints=[
             "Write a function for the W² of one sample against its own fitted exponential. Apply "
             "it to the null samples once, outside the loop over studies.",
@@ -591,12 +593,12 @@ EXERCISES = [
             Mistake(
                 "critical value interpolated",
                 "`np.quantile` puts the critical value between two null statistics, which rejects "
-                "a little too often. Work out each study's p from its hits.",
+                "a little too often. Compute each study's p from its hits.",
                 _power_by_quantile,
             ),
             Mistake(
                 "share not rejected",
-                "That is the share of studies in which the model survives.",
+                "That is the share of studies in which the model is not rejected.",
                 partial(_power, rejects=np.greater),
             ),
             Mistake(

@@ -173,7 +173,7 @@ EXERCISES = [
         parts=("b1", "b2", "b3"),
         within=0.006,
         truth=_coefficients,
-        lesson="Every one of the eight runs served all three estimates.",
+        lesson="All eight runs are used in each of the three estimates.",
         hints=[
             "In an orthogonal design each coefficient can be found alone, from its own column.",
             "Multiply each output by the factor's level in that run, add up, and divide by n.",
@@ -186,7 +186,7 @@ EXERCISES = [
             ),
             Mistake(
                 "not divided",
-                "Those are the signed sums. What divides them?",
+                "Those are the signed sums. Divide them by the number of runs.",
                 lambda p: _coefficients(p, 1),
             ),
             Mistake(
@@ -196,7 +196,7 @@ EXERCISES = [
             ),
             Mistake(
                 "low less high",
-                "Every sign is turned round. A run counts as positive where the factor is at +1.",
+                "Every sign is reversed. A run counts as positive where the factor is at +1.",
                 lambda p: -_coefficients(p),
             ),
         ],
@@ -231,7 +231,7 @@ EXERCISES = [
             ),
             Mistake(
                 "intercept left out",
-                "The coefficients are changes from the baseline. Where is the baseline itself?",
+                "The coefficients are changes from the baseline. Add the intercept too.",
                 lambda p: _jam(p, lambda log_odds: special.expit(log_odds - p.intercept)),
             ),
             Mistake(
@@ -252,9 +252,9 @@ EXERCISES = [
         arguments=("parameters", "x", "y"),
         cases=_likelihood_cases,
         truth=_log_likelihood,
-        lesson="The log sd term is what stops the fit from excusing every run with a huge sd.",
+        lesson="Without the log sd term, a huge sd would always fit best.",
         hints=[
-            "Work out the mean and the sd at each x. Then add up each run's log density.",
+            "Compute the mean and the sd at each x. Then add up each run's log density.",
             "`stats.norm.logpdf(y, mean, sd)` gives the terms. Or write out the lesson's formula.",
         ],
         mistakes=[
@@ -286,12 +286,12 @@ EXERCISES = [
             ),
             Mistake(
                 "negated",
-                "That is what you would hand to a minimiser. Return the log-likelihood itself.",
+                "That is what you pass to a minimiser. Return the log-likelihood itself.",
                 lambda *given: -_log_likelihood(*given),
             ),
             Mistake(
                 "constant left out",
-                "That has the right peak, but the task asks for the 2π terms too.",
+                "That has its maximum in the right place, but the task asks for the 2π terms too.",
                 lambda theta, x, y: _log_likelihood(theta, x, y) + len(y) * np.log(2 * np.pi) / 2,
             ),
         ],
@@ -329,7 +329,7 @@ EXERCISES = [
             ),
             Mistake(
                 "covariance once",
-                "The covariance stands in two places in the matrix V.",
+                "The covariance appears twice in the matrix V.",
                 lambda p: _delta(p, crosses=1),
             ),
             Mistake(
@@ -345,7 +345,8 @@ EXERCISES = [
             Mistake("variance for sd", "Is a square root missing?", lambda p: _delta(p, root=1)),
             Mistake(
                 "chain rule",
-                "Look again at the slope in b: differentiating 1 − bu brings out a factor.",
+                "Look again at the slope in b: differentiating 1 − bu gives one more factor, by "
+                "the chain rule.",
                 lambda p: _delta(p, chain=False),
             ),
         ],
@@ -357,30 +358,30 @@ EXERCISES = [
         cases=_band_cases,
         truth=_multiple,
         points=2,
-        lesson="A refit counts as inside only if its worst point is, so the multiple exceeds any "
-        "one point's.",
+        lesson="A refit is inside the band only if all its points are. So this multiple is larger "
+        "than the multiple for any one point.",
         hints=[
             "`(curves - fitted) / errors` is a table of t values, with a row for each refit.",
-            "Reduce each row to its largest absolute value, and sort those. Work out the rank from "
+            "Reduce each row to its largest absolute value, and sort those. Compute the rank from "
             "the number of rows, and remember that Python counts from 0.",
         ],
         mistakes=[
             Mistake(
                 "no absolute value",
-                "It looks only above the fitted curve. A refit can stray below it too.",
+                "It looks only above the fitted curve. A refit can be below it too.",
                 partial(_multiple, size=np.asarray),
             ),
             Mistake(
                 "pointwise",
-                "That is the widest of the pointwise multiples. Take each refit's worst point "
-                "first, and rank the refits afterwards.",
+                "That is the widest of the pointwise multiples. Take each refit's largest "
+                "distance first, and rank the refits afterwards.",
                 lambda fitted, curves, errors: max(
                     map(_ranked, np.abs((curves - fitted) / errors).T)
                 ),
             ),
             Mistake(
                 "not studentised",
-                "That is a distance in the output's units. Count it in standard errors.",
+                "That is a distance in the output's units. Divide it by the standard errors.",
                 lambda fitted, curves, errors: _multiple(fitted, curves, 1 + 0 * errors),
             ),
             Mistake(
@@ -418,19 +419,19 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "regression sum of squares",
-                "The count is mended. But its sum of squares is what the model explains, and Cp "
-                "charges for what it does not.",
+                "The count is fixed. But its sum of squares is what the model explains, and Cp "
+                "uses the residual sum of squares.",
                 partial(_cp, explained=True),
             ),
             Mistake(
                 "intercept not counted",
-                "The sum of squares is mended. But p counts every coefficient that is fitted.",
+                "The sum of squares is fixed. But p counts every coefficient that is fitted.",
                 partial(_cp, extra=0),
             ),
             Mistake(
                 "the small model's variance",
-                "It takes S² from the model that is being scored, so the first term says nothing "
-                "about the fit. That line was sound.",
+                "It always returns p. That happens when S² comes from the model that is being "
+                "scored. S² must come from the full model.",
                 lambda x, y, keep: len(keep) + 1,
             ),
             Mistake(
@@ -458,7 +459,7 @@ EXERCISES = [
         lesson="For 92 factors that is the best of 2⁹² subsets, found in one pass.",
         hints=[
             "The coefficients are `design.T @ y / n`. The fitted values also need the mean of y.",
-            "S² divides the residual sum of squares by n less the number of coefficients, and "
+            "S² divides the residual sum of squares by n minus the number of coefficients, and "
             "each standard error is S/√n.",
         ],
         mistakes=[
@@ -469,42 +470,44 @@ EXERCISES = [
             ),
             Mistake(
                 "threshold 2",
-                "It keeps a factor when |t| > 2. Is it |t| that must pass 2, or its square?",
+                "It keeps a factor when |t| > 2. The condition is t² > 2.",
                 lambda design, y: np.abs(_t_values(design, y)) > 2,
             ),
             Mistake(
                 "a 5% test",
-                "That is the threshold of a 5% test. Cp is not a test, and has its own.",
+                "That is the threshold of a 5% test. Cp has a different threshold.",
                 lambda design, y: np.abs(_t_values(design, y)) > Z,
             ),
             Mistake(
                 "intercept not counted",
-                "Your S is a little too small. The intercept uses up a degree of freedom too.",
+                "Your S is a little too small. The intercept uses one degree of freedom too.",
                 lambda design, y: (
                     np.abs(_t_values(design, y, len(y) - design.shape[1])) > CP_THRESHOLD
                 ),
             ),
             Mistake(
                 "sd of the outputs",
-                "Your S is the sd of the outputs, effects and all. It should measure only noise.",
+                "Your S is the sd of the outputs, which includes the effects. Compute S from the "
+                "residuals.",
                 lambda design, y: (
                     np.abs(y @ design) / np.sqrt(len(y)) / y.std(ddof=1) > CP_THRESHOLD
                 ),
             ),
             Mistake(
                 "coefficient for t",
-                "It compares the coefficients themselves with √2. Count them in standard errors.",
+                "It compares the coefficients themselves with √2. Divide each by its standard "
+                "error first.",
                 lambda design, y: np.abs(y @ design) / len(y) > CP_THRESHOLD,
             ),
             Mistake(
                 "nothing kept",
-                "It keeps no factor, however strong. If your S is huge, did you leave the "
-                "intercept out of the fitted values?",
+                "It keeps no factor, even one with a large effect. If your S is huge, did you "
+                "leave the intercept out of the fitted values?",
                 lambda design, y: np.zeros(design.shape[1]),
             ),
             Mistake(
                 "divisor n − 1",
-                "Your S is too small. Each fitted coefficient uses up a degree of freedom.",
+                "Your S is too small. Each fitted coefficient uses one degree of freedom.",
                 lambda design, y: np.abs(_t_values(design, y, len(y) - 1)) > CP_THRESHOLD,
             ),
             Mistake(
@@ -526,7 +529,7 @@ EXERCISES = [
         calls=300,
         points=2,
         lesson="The first factor has t = −1.3 here, so the study drops it. Yet about half the "
-        "resamples keep it: that choice was a toss-up.",
+        "resamples keep it: that choice is very uncertain.",
         hints=[
             "Fit once, for the fitted values and S. Each resample is `rng.normal(fitted, S)`.",
             "Treat each resample as a new study: find its own coefficients, S and t.",
@@ -539,29 +542,31 @@ EXERCISES = [
             ),
             Mistake(
                 "noise added to y",
-                "Either the new noise went on to `y`, which has noise of its own already, or your "
-                "threshold for |t| is too high.",
+                "Either the new noise was added to `y`, which has noise of its own already, or "
+                "your threshold for |t| is too high.",
                 partial(_share_simulated, centre="y"),
             ),
             Mistake(
                 "the study's S reused",
-                "That is what reusing the first S gives. Each resample must estimate S afresh.",
+                "That is what reusing the first S gives. Each resample must estimate its own S.",
                 partial(_share_simulated, own_sd=False),
             ),
             Mistake(
                 "effects left out",
-                "That is about how often an idle factor is kept, so the effect has been lost. Add "
-                "noise of sd S, not S², to the fitted values.",
+                "That is about how often an inactive factor is kept, so the effect has been lost. "
+                "Add noise of sd S, not S², to the fitted values.",
                 partial(_share_simulated, centre="mean"),
             ),
             Mistake(
                 "noise with sd 1",
-                "It keeps the factor in every resample. Is the new noise too small? `rng.normal` uses an sd of 1 unless you pass it S.",
+                "It keeps the factor in every resample. Is the new noise too small? `rng.normal` "
+                "uses an sd of 1 unless you pass it S.",
                 partial(_share_simulated, noise=1),
             ),
             Mistake(
                 "noise too small",
-                "Your new noise is as small as the residuals, which fitting has shrunk. Use S.",
+                "The new noise is too small. Its sd must be S, whose divisor is n minus the "
+                "number of coefficients.",
                 partial(_share_simulated, shrunk=True),
             ),
         ],
@@ -576,10 +581,10 @@ EXERCISES = [
         },
         parts=("coefficient", "standard error"),
         truth=_rain,
-        lesson="The variance is also the sum of 1/count over the four counts, late and not, so the "
-        "rarest outcome weighs most.",
+        lesson="The variance is also the sum of 1/count over the four counts, late and not, so "
+        "the smallest count adds the most.",
         hints=[
-            "The coefficient is the log odds in the wet less the log odds in the dry.",
+            "The coefficient is the log odds in wet weather minus the log odds in dry weather.",
             "One group's log odds has variance 1/(n·p·(1 − p)), and the groups are independent.",
         ],
         mistakes=[
@@ -600,7 +605,7 @@ EXERCISES = [
             ),
             Mistake(
                 "odds ratio",
-                "That is the odds ratio. The coefficient lives on the scale of the log odds.",
+                "That is the odds ratio. The coefficient is a difference of log odds.",
                 lambda p: (np.exp(_rain(p)[0]), _rain(p)[1]),
             ),
             Mistake(
@@ -615,19 +620,21 @@ EXERCISES = [
         title="What may you conclude?",
         truth="bd",
         options={
-            "a": "A pointwise band holds the truth at any one load in 95% of studies. All loads "
-            "at once is a stronger claim, and it needs a wider band.",
-            "b": "The band measures noise in the parameters. It takes the form of the curve on "
-            "trust.",
-            "c": "The resamples come from the fitted model, luck included. An idle factor with a "
-            "large t is kept in nearly all of them.",
-            "d": "An idle factor passes |t| > √2 about one time in six, and a sixth of 60 is 10.",
-            "e": "More runs shrink an idle factor's coefficient and its standard error alike, so "
-            "its t is as large as before.",
+            "a": "A pointwise band contains the true value at any one load in 95% of studies. All "
+            "loads at once is a stronger claim, and it needs a wider band.",
+            "b": "The band shows only the uncertainty in the parameters. It assumes that the form "
+            "of the curve is right.",
+            "c": "The resamples come from the fitted model, which includes the random errors of "
+            "this study. An inactive factor with a large t is kept in nearly all of them.",
+            "d": "An inactive factor passes |t| > √2 about one time in six, and a sixth of 60 is "
+            "10.",
+            "e": "More runs shrink an inactive factor's coefficient and its standard error alike, "
+            "so its t is as large as before.",
         },
         hints=[
-            "Recall the parabola in the first explorer, and the crosses in the second.",
-            "What is the distribution of an idle factor's t? Does it depend much on n?",
+            "Recall what happened in the lesson when a curve of the wrong form was fitted, and "
+            "how often Cp kept a factor with no effect.",
+            "What is the distribution of an inactive factor's t? Does it depend much on n?",
         ],
     ),
 ]

@@ -169,16 +169,17 @@ EXERCISES = [
         },
         parts=("v_2", "s", "path_mean", "path_sd"),
         truth=_by_hand,
-        lesson="On small numbers the three ways agree. Only rounding ever sets them apart.",
+        lesson="On small numbers the three ways agree. They differ only through rounding error.",
         hints=[
-            "After one value the mean is that value and v is 0. The second adds half its squared "
-            "gap.",
+            "After one value the mean is that value and v is 0. The second value adds half of its "
+            "squared distance from that mean.",
             "For the path, first turn the times into durations. Then divide by the total time.",
         ],
         mistakes=[
             Mistake(
                 "whole gap squared",
-                "The mean moves towards the new value, so v grows by less than the squared gap.",
+                "You added the whole squared distance from the old mean. Welford's update "
+                "multiplies it by (n − 1)/n.",
                 partial(_by_hand, factor=1),
             ),
             Mistake(
@@ -193,7 +194,7 @@ EXERCISES = [
             ),
             Mistake(
                 "variance for sd",
-                "That is a variance. One step remains.",
+                "That is a variance. One more step is needed.",
                 partial(_by_hand, power=1),
             ),
             Mistake(
@@ -221,7 +222,7 @@ EXERCISES = [
         parts=("mean", "variance"),
         digits=4,
         truth=_one_more,
-        lesson="Three numbers held all that you needed to know about the lost values.",
+        lesson="The count, the mean and the variance were enough. You did not need the old values.",
         hints=[
             "In the lesson's formulas, n counts the new value too.",
             "Turn the old variance back into v, update v, and divide by the new n − 1.",
@@ -239,12 +240,13 @@ EXERCISES = [
             ),
             Mistake(
                 "whole gap squared",
-                "You added the whole squared gap to v. What factor goes with it?",
+                "You added the whole squared gap to v. By what factor does Welford's update "
+                "multiply it?",
                 lambda p: _one_more(p, gap_weight=1 / p.old_count),
             ),
             Mistake(
                 "variance taken for v",
-                "You updated S² as if it were v. What was v divided by to make it?",
+                "You updated S² as if it were v. First multiply S² by its divisor to get v.",
                 lambda p: _one_more(p, old_weight=1 / p.old_count),
             ),
             Mistake(
@@ -254,7 +256,7 @@ EXERCISES = [
             ),
             Mistake(
                 "not divided",
-                "That is v, the sum of squared deviations. One step remains.",
+                "That is v, the sum of squared deviations. One more step is needed.",
                 lambda p: np.multiply(_one_more(p), (1, p.old_count)),
             ),
         ],
@@ -272,7 +274,7 @@ EXERCISES = [
         lesson="That is 2⁻⁵² in float64 and 2⁻²³ in float32: about 16 digits, and about 7.",
         hints=[
             "Start with `step = one`, and halve it in a `while` loop.",
-            "Look before you leap: go on only while `one + step / 2` is still above `one`.",
+            "Test before you halve: continue only while `one + step / 2` is still above `one`.",
         ],
         mistakes=[
             Mistake(
@@ -302,37 +304,38 @@ EXERCISES = [
         rtol=1e-4,
         atol=1e-9,
         points=2,
-        lesson="A large offset does it no harm. If it stores no values, it has no size limit.",
+        lesson="It stays accurate under a large offset. If it stores no values, it has no size "
+        "limit.",
         hints=[
             "Keep three numbers: the count, the mean, and v, the sum of squared deviations.",
-            "For each value, raise the count and find the gap from the *old* mean. Then update "
+            "For each value, add 1 to the count and find the gap from the *old* mean. Then update "
             "the mean and v. Divide v only at the end.",
         ],
         mistakes=[
             Mistake(
                 "sums of squares",
-                "It is right on small numbers and loses its digits under a large offset. That is "
-                "cancellation: are you subtracting n·mean² from a sum of squares? Square only the "
-                "gaps from the running mean, as Welford's update does.",
+                "It is right on small numbers and loses its digits under a large offset. The "
+                "usual cause is cancellation. Are you subtracting n·mean² from a sum of squares? "
+                "Square only the gaps from the running mean, as Welford's update does.",
                 _sums_of_squares,
                 loosely=True,
             ),
             Mistake(
                 "read twice",
-                "An iterator can be read only once, so a second pass finds it empty. Update the "
-                "mean and the spread together, in one loop.",
+                "The variance is 0 on every test. Do you loop over `values` twice? An iterator "
+                "can be read only once, so a second loop finds it empty.",
                 lambda values: (_variance(values)[0], 0),
             ),
             Mistake(
                 "read twice",
-                "Did counting the values use them up? An iterator can be read only once, so "
-                "count and add in the same loop.",
+                "Both results are 0 on every test. Do you count the values before your loop? An "
+                "iterator can be read only once, so count and add in the same loop.",
                 lambda values: (0, 0),
             ),
             Mistake(
                 "division by zero",
-                "Either you divide by n − 1 at the first value, or you read the iterator twice "
-                "and counted nothing on the second pass. It can be read only once.",
+                "The divisor on that line is 0. Two causes are common: dividing by n − 1 at the "
+                "first value, and counting in a second loop, when the iterator is already empty.",
                 lambda values: sum(values) / len(list(values)),
             ),
             Mistake(
@@ -363,12 +366,14 @@ EXERCISES = [
             ),
             Mistake(
                 "gap from the new mean",
-                "You square the gap from the mean *after* it has moved. Take the gap first.",
+                "You square the gap from the mean *after* you update the mean. Compute the gap "
+                "first.",
                 partial(_misweighted, power=2),
             ),
             Mistake(
                 "gap from the new mean",
-                "You update the mean first, and then take the gap from the new mean. The factor (n − 1)/n goes with the gap from the *old* mean.",
+                "You update the mean first, and then take the gap from the new mean. The factor "
+                "(n − 1)/n goes with the gap from the *old* mean.",
                 partial(_misweighted, power=3),
             ),
         ],
@@ -378,15 +383,16 @@ EXERCISES = [
         title="A contest of algorithms",
         truth="ad",
         options={
-            "a": "With no offset, the two terms that are subtracted are far from equal, and "
-            "hardly a digit cancels.",
-            "b": "More values make the sum of squares larger, and its rounding error with it.",
+            "a": "With no offset, the two terms that are subtracted are far from equal, so few "
+            "digits cancel.",
+            "b": "More values make the sum of squares larger, and its rounding error becomes "
+            "larger too.",
             "c": "Each square near 10¹⁸ is rounded before it is added, and the total is rounded "
-            "to a float at the end. Exact adding in between saves neither.",
+            "to a float at the end. Adding exactly does not remove these two errors.",
             "d": "The first value is close to the mean, so subtracting it removes the offset "
             "before anything is squared.",
             "e": "Each update rounds the running mean to about 10⁻⁷. That leaves far more digits "
-            "than sums of squares do, but well short of 14.",
+            "than sums of squares do, but far fewer than 14.",
         },
         hints=[
             "Copy the lesson's algorithms, and print `abs(result / exact - 1)` for each. An error "
@@ -424,18 +430,19 @@ EXERCISES = [
             ),
             Mistake(
                 "divisor n − 1",
-                "Your standard deviations have divisor n − 1, so the first has no value. Pass `ddof=0`.",
+                "Your standard deviations have divisor n − 1, so the first has no value. Pass "
+                "`ddof=0`.",
                 partial(_running, ddof=1, first=np.nan),
             ),
             Mistake(
                 "divisor n − 1",
-                "If that comes from `.std()`: it divides by n − 1 unless you give it `ddof`, and "
-                "so cannot start from one value.",
+                "`.std()` divides by n − 1 unless you pass `ddof=0`, so it fails on one value.",
                 _sd_of_the_first,
             ),
             Mistake(
                 "last value left out",
-                "You stop one short. `values[:n]` is the whole array only when n is its length.",
+                "You leave out the last value. `values[:n]` is the whole array only when n is its "
+                "length.",
                 lambda values: _running(values[:-1]),
             ),
             Mistake(
@@ -471,7 +478,7 @@ EXERCISES = [
         cases=_path_cases,
         truth=_path,
         atol=1e-6,
-        lesson="Each level counts for as long as it lasts.",
+        lesson="Each level is weighted by the time for which it lasts.",
         hints=[
             "The mean is the area under the path, divided by the total time.",
             "The variance is the time average of (level − mean)², with the same weights.",
@@ -491,7 +498,7 @@ EXERCISES = [
             ),
             Mistake(
                 "sd unweighted",
-                "The mean is weighted by time, but the sd is that of the bare levels.",
+                "The mean is weighted by time, but the sd is not.",
                 lambda levels, durations: (_path(levels, durations)[0], levels.std()),
             ),
             Mistake(
@@ -517,7 +524,8 @@ EXERCISES = [
             ),
             Mistake(
                 "divisor T − 1",
-                "You divide by the total time less 1. A time is no count, so nothing is taken off.",
+                "You divide by the total time minus 1. Divide by the total time itself: the − 1 "
+                "is only for a count of observations.",
                 lambda levels, durations: _path_divided(levels, durations, durations.sum() - 1),
             ),
         ],
@@ -529,9 +537,9 @@ EXERCISES = [
         parts=("n", "mean", "variance"),
         cases=_merge_cases,
         truth=_merge,
-        lesson="The spread of the whole is the spread within the parts plus that between them.",
+        lesson="The total sum of squares is the sum within the parts plus the sum between them.",
         hints=[
-            "Should a part with two values have as much say as a part with forty?",
+            "Should a part with two values have as much weight as a part with forty?",
             "Turn each variance back into v. Then think of two parts that are each constant, at "
             "different levels: is the whole constant?",
         ],
@@ -543,7 +551,7 @@ EXERCISES = [
             ),
             Mistake(
                 "means unweighted",
-                "The variance is mended, but the larger part should pull the mean further.",
+                "The variance is fixed, but the larger part must have more weight in the mean.",
                 partial(_merge, weighted=False),
             ),
             Mistake(
@@ -553,7 +561,8 @@ EXERCISES = [
             ),
             Mistake(
                 "variances averaged",
-                "Even a weighted average of the variances misses the gap between the two means.",
+                "Even a weighted average of the variances leaves out the difference between the "
+                "two means.",
                 partial(_merge, between=False, ddof=0),
             ),
             Mistake(
@@ -563,7 +572,7 @@ EXERCISES = [
             ),
             Mistake(
                 "no spread between parts",
-                "That pools the spread within the parts. The whole also spreads *between* them.",
+                "That pools the spread within the parts. Add the spread *between* their means.",
                 partial(_merge_but, variance=lambda n, within, between: within / (n - 2)),
             ),
             Mistake(
@@ -593,7 +602,7 @@ EXERCISES = [
         cases=_skewness_cases,
         truth=_skewness,
         points=2,
-        lesson="One more running sum buys the shape as well as the spread.",
+        lesson="With one more running sum you get the skewness as well as the variance.",
         hints=[
             "Expand (x − mean)³ and sum it. Which running sums does the result need?",
             "Σ(x − mean)³ = Σx³ − 3·mean·Σx² + 2n·mean³. For the root, see `np.cbrt`.",
@@ -601,7 +610,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "root of a negative number",
-                "A negative number has a negative cube root, which `** (1 / 3)` does not find.",
+                "It fails only when the skewness is negative. The cube root is then negative too. "
+                "`np.cbrt` finds it, but `** (1 / 3)` does not.",
                 partial(_skewness, signed=False),
                 loosely=True,
             ),

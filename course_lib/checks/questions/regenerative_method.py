@@ -213,7 +213,8 @@ EXERCISES = [
         vary=_short_run,
         parts=("cycles", "estimate"),
         truth=lambda p: _pooled(*_by_hand(p)),
-        lesson="A cycle runs from one zero up to the next, and the two ragged ends are left out.",
+        lesson="A cycle runs from one zero up to the next, and the incomplete parts at the two "
+        "ends are left out.",
         hints=[
             "A wait of 0 starts a cycle, and that customer belongs to it. Two zeros in a row make "
             "a cycle of one customer.",
@@ -223,13 +224,14 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "mean of ratios",
-                "You averaged the cycles' own means, which gives a lone customer the same weight "
-                "as a long queue.",
+                "You averaged the cycles' own means, which gives a cycle of one customer the same "
+                "weight as a long cycle.",
                 lambda p: (len((c := _by_hand(p)).totals), np.mean(c.totals / c.counts)),
             ),
             Mistake(
                 "unfinished cycle kept",
-                "You counted the last stretch. Has that cycle been seen to end?",
+                "You counted the last stretch. That cycle is not complete, because no 0 follows "
+                "it.",
                 _with_unfinished,
             ),
             Mistake(
@@ -239,17 +241,19 @@ EXERCISES = [
             ),
             Mistake(
                 "zeros not counted",
-                "The customer who starts a cycle waits 0 minutes, but is a customer all the same.",
+                "The customer who starts a cycle waits 0 minutes, but still counts as a customer.",
                 lambda p: _pooled((c := _by_hand(p)).totals, c.counts - 1),
             ),
             Mistake(
                 "whole run",
-                "That is the mean of the whole run, with the two ends that are no complete cycles.",
+                "That is the mean of the whole run, with the two ends that are not complete "
+                "cycles.",
                 lambda p: (len(_by_hand(p).totals), np.mean(p.short_run)),
             ),
             Mistake(
                 "first stretch kept",
-                "You kept what comes before the first zero. Was that cycle seen to start?",
+                "You kept what comes before the first zero. That cycle is not complete, because "
+                "its start is not in the data.",
                 _with_first_stretch,
             ),
             Mistake(
@@ -266,7 +270,7 @@ EXERCISES = [
         options={
             "a": "A new gap and a new service both start now, and nobody else is inside.",
             "b": "The gap to the next arrival is partly over, and how much is left depends on the "
-            "past. It would do only if the gaps were exponential.",
+            "past. It would be a regeneration point only if the gaps were exponential.",
             "c": "That arrival may find any queue at all, left over from the customers before. "
             "These are batches, and only nearly independent.",
             "d": "The customer at the desk is part of the way through a service, and how far "
@@ -275,8 +279,8 @@ EXERCISES = [
             "are only half as many.",
         },
         hints=[
-            "List all that the future depends on: who is inside, how far the present service has "
-            "got, and how far the present gap has got.",
+            "List all that the future depends on: who is inside, how long the present service has "
+            "lasted, and how long ago the last arrival was.",
             "At a regeneration point each of those must be the same every time.",
         ],
     ),
@@ -290,13 +294,14 @@ EXERCISES = [
             "counts": counts,
             # One total in 250 is over 300. A slip that shows only in long cycles needs it.
             "_large totals": np.maximum(totals, 300),
-            # In a cycle of two, the total is one service less one gap, so it shows the longest services.
+            # In a cycle of two, the total is one service minus one gap.
             "_long services": 1.0 * (counts == 2) * (totals > 1.5),
         },
         replays=[
             Mistake(
                 "service not drawn",
-                "Every service lasts 1.5, which is only the mean. Draw a service time for each customer.",
+                "Every service lasts 1.5, which is only the mean. Draw a service time for each "
+                "customer.",
                 _constant_service,
             )
         ],
@@ -304,8 +309,8 @@ EXERCISES = [
         lesson="Call it k times and you have k independent runs, to which lessons 04 to 07 apply.",
         hints=[
             "Start with a wait of 0, a total of 0 and a count of 1. The next wait is this wait, "
-            "plus a service, less a gap.",
-            "If that comes to 0 or less, the newcomer starts the *next* cycle: return without "
+            "plus a service, minus a gap.",
+            "If that is 0 or less, the new customer starts the *next* cycle: return without "
             "counting them. Otherwise add them to the total and the count, and go on.",
         ],
         mistakes=[
@@ -332,8 +337,8 @@ EXERCISES = [
             ),
             Mistake(
                 "wait not carried",
-                "Your queue never builds up. The customer before may have had to wait, as well as "
-                "be served.",
+                "Each wait uses only the service of the customer before. Add that customer's own "
+                "wait too.",
                 _without_carrying,
             ),
             Mistake(
@@ -352,10 +357,11 @@ EXERCISES = [
         cases=_ratio_cases,
         truth=_ratio(_s_z),
         points=2,
-        lesson="The residuals turn a ratio into a mean, and a mean's error is one that you know.",
+        lesson="With the residuals, the standard error of a ratio is found from the standard "
+        "error of a mean.",
         hints=[
             "The estimate is one sum over another. Then find each cycle's residual: its total, "
-            "less the estimate times its count.",
+            "minus the estimate times its count.",
             "The residuals' mean has standard error S/√k. The estimate's error is that mean "
             "divided by the mean count.",
         ],
@@ -386,8 +392,8 @@ EXERCISES = [
             ),
             Mistake(
                 "covariance left out",
-                "You added the variances as if totals and counts were independent. They rise and "
-                "fall together.",
+                "You added the variances as if totals and counts were independent. They are "
+                "positively correlated.",
                 _ratio(partial(_multiplied_out, cross=0)),
             ),
             Mistake(
@@ -403,7 +409,7 @@ EXERCISES = [
             ),
             Mistake(
                 "root of k left out",
-                "Your standard error would not shrink with more cycles. What is missing?",
+                "Your standard error would not shrink with more cycles. Divide by √k.",
                 _ratio(lambda d, n, ratio: _s_z(d, n, ratio) * np.sqrt(len(d))),
             ),
             Mistake(
@@ -414,8 +420,8 @@ EXERCISES = [
             ),
             Mistake(
                 "root of the customers",
-                "You divided by the root of the number of customers. It is the cycles that are "
-                "independent.",
+                "You divided by the root of the number of customers. Use the number of cycles, "
+                "because the cycles are independent and the customers are not.",
                 _ratio(lambda d, n, ratio: _s_z(d, n, ratio) / np.sqrt(n.mean())),
             ),
             Mistake(
@@ -470,8 +476,8 @@ EXERCISES = [
         },
         truth=_cycles_needed,
         digits=2,
-        lesson="The covariance works in your favour: a total that is large because its cycle is "
-        "long is not all error.",
+        lesson="The positive covariance reduces the cycles needed. A long cycle has both a large "
+        "total and a large count, so it changes the ratio less.",
         hints=[
             "Find the ratio, then the residuals' variance from its multiplied-out form.",
             "Set 1.96·S_Z / (mean count × √k) equal to the half-width, and solve for k.",
@@ -494,7 +500,8 @@ EXERCISES = [
             ),
             Mistake(
                 "mean count left out",
-                "That pins down the mean residual. The ratio's error is smaller: by what factor?",
+                "That gives the wanted half-width for the mean residual. The ratio's standard "
+                "error is smaller. By what factor?",
                 partial(_cycles_needed, per_count=False),
             ),
             Mistake(
@@ -531,8 +538,8 @@ EXERCISES = [
             ),
             Mistake(
                 "counts not resampled",
-                "It measures from the right place. But the totals are resampled without their "
-                "counts.",
+                "It measures the errors from the estimate, which is right. But the totals are "
+                "resampled without their counts.",
                 partial(_mse, paired=False),
             ),
             Mistake(
@@ -593,12 +600,12 @@ EXERCISES = [
             ),
             Mistake(
                 "average over events",
-                "Your L counts each event once. A level that lasts longer should count for more.",
+                "Your L counts each event once. Weight each level by the time for which it lasts.",
                 _over_events,
             ),
             Mistake(
                 "level changed first",
-                "You multiply each stretch of time by the level that comes *after* it.",
+                "You multiply each period between two events by the level that comes *after* it.",
                 _level_changed_first,
             ),
             Mistake(
@@ -619,18 +626,20 @@ EXERCISES = [
         truth=_jackknife(_corrected),
         atol=1e-9,
         points=2,
-        lesson="For a queue it usually moves the estimate up, since the plain ratio runs low.",
+        lesson="For a queue it usually moves the estimate up, because the plain ratio is too low "
+        "on average.",
         hints=[
             "Without cycle i the ratio is (sum of totals − its total) / (sum of counts − its "
             "count). With arrays, one line gives all k of them.",
-            "Combine the full ratio and the mean of those k so that a bias of b/k in the one "
-            "cancels a bias of b/(k − 1) in the other.",
+            "The full ratio has a bias of about b/k, and the mean of the k leave-one-out ratios "
+            "has about b/(k − 1). Which combination of the two has no bias?",
         ],
         mistakes=[
             Mistake(
                 "mean of the left-out ratios",
                 "That is the mean of the leave-one-out ratios. They use fewer cycles, so they are "
-                "*more* biased. Use them to step the other way.",
+                "*more* biased. Use the difference from the full ratio to estimate the bias, and "
+                "subtract it.",
                 _jackknife(lambda ratio, left_out, k: left_out),
             ),
             Mistake(

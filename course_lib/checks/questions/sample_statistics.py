@@ -123,8 +123,8 @@ EXERCISES = [
             ),
             Mistake(
                 "divided by n",
-                "It is the *variance* of the mean that has n below the line. What does its root "
-                "have?",
+                "You divided S by n. The *variance* of the mean is S²/n, and the standard error "
+                "is its square root.",
                 partial(_summary, root=1),
             ),
             Mistake(
@@ -188,10 +188,12 @@ EXERCISES = [
         title="What more runs do",
         truth="be",
         options={
-            "a": "S estimates σ, the spread of one run. More runs make it steadier, not smaller.",
+            "a": "S estimates σ, the spread of one run. With more runs S varies less, but it does "
+            "not get smaller.",
             "b": "The standard error is σ/√n, and √4 = 2.",
             "c": "The mean is unbiased for every n, so there is no bias to remove.",
-            "d": "S² is unbiased, but taking a root does not keep averages. S is a little low.",
+            "d": "S² is unbiased, but the mean of a square root is not the square root of the "
+            "mean. On average S is a little too low.",
             "e": "The mean square error is σ²/n.",
         },
         hints=[
@@ -213,7 +215,8 @@ EXERCISES = [
         arguments=("n", "total", "total_of_squares"),
         cases=_sum_cases,
         truth=_variance,
-        lesson="The identity holds on numbers too. Lesson 02 shows when rounding spoils it.",
+        lesson="The identity holds on numbers too. Lesson 02 shows when rounding error makes it "
+        "fail.",
         hints=[
             "The mean is `total / n`. The identity then gives the sum of squared deviations.",
             "Subtract n times the squared mean from `total_of_squares`, and divide as S² does.",
@@ -222,7 +225,7 @@ EXERCISES = [
             Mistake("divisor n", "That is s². S² has another divisor.", partial(_variance, ddof=0)),
             Mistake(
                 "n left out",
-                "You subtract the squared mean once. How many times does the identity?",
+                "You subtract the squared mean once. The identity subtracts it n times.",
                 lambda n, total, squares: (squares - (total / n) ** 2) / (n - 1),
             ),
             Mistake(
@@ -232,7 +235,8 @@ EXERCISES = [
             ),
             Mistake(
                 "divided one term",
-                "The divisor n − 1 belongs under the *whole* difference, with its factor n.",
+                "Subtract n times the squared mean first. Then divide the *whole* difference by n "
+                "− 1.",
                 lambda n, total, squares: squares / (n - 1) - (total / n) ** 2,
             ),
             Mistake(
@@ -261,7 +265,7 @@ EXERCISES = [
         },
         parts=("with_n", "with_n_less_1"),
         truth=lambda p: _distances(p, 1, p.bottles / (p.bottles - 1)),
-        lesson="The mean and the sd fix the rms distance from *every* point.",
+        lesson="The mean and the sd determine the rms distance from *every* point.",
         hints=[
             "Use d²(x) = (x − x̄)² + s². You were given S, so find s² first.",
             "s² is S² times (n − 1)/n. Both distances have the same sum of squares, n·d²(x).",
@@ -269,17 +273,18 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "S for s",
-                "You added S² to the plain squared gap. That mixes the two divisors.",
+                "You added S² to the squared distance between the mean and the label. That mixes "
+                "the two divisors.",
                 lambda p: [_distances(p, 1, 1)[1]] * 2,
             ),
             Mistake(
                 "no root",
-                "That is a mean *square* distance, in ml². One step is left.",
+                "That is a mean *square* distance, in ml². One more step is needed.",
                 lambda p: np.square(_distances(p, 1, p.bottles / (p.bottles - 1))),
             ),
             Mistake(
                 "added the distances",
-                "It is the squares that add, as in Pythagoras' theorem, and not the distances.",
+                "You added the two distances. Add their squares, as in Pythagoras' theorem.",
                 lambda p: np.array(_distances(p, 0, 0)) + abs(p.label_ml - p.mean_ml),
             ),
             Mistake(
@@ -296,21 +301,24 @@ EXERCISES = [
         vary=_vary_houses,
         parts=("position", "distance"),
         truth=lambda p: _depot(p, np.median(p.houses)),
-        lesson="The best point is the median. Move the farthest house, and it stays where it is.",
+        lesson="The best point is the median. If the farthest house moves further away, the "
+        "median does not change.",
         hints=[
-            "Try many positions, and look at where the mean distance is least.",
+            "Try many positions, and see where the mean distance is smallest.",
             "Move the depot a little to the right. Each house on its left gets that much farther, "
-            "and each on its right that much nearer. When does moving stop paying?",
+            "and each on its right that much nearer. When does the total distance stop falling?",
         ],
         mistakes=[
             Mistake(
                 "the mean",
-                "The mean is best for *squared* distances. Does a step towards the crowd help?",
+                "The mean is best for *squared* distances. Move your point towards the side with "
+                "more houses. Does the sum of the distances fall?",
                 lambda p: _depot(p, np.mean(p.houses)),
             ),
             Mistake(
                 "the midrange",
-                "Halfway between the ends makes the *longest* trip short, not the average one.",
+                "The point halfway between the ends minimises the *longest* distance, not the "
+                "mean distance.",
                 lambda p: _depot(p, (min(p.houses) + max(p.houses)) / 2),
             ),
             Mistake(
@@ -330,18 +338,19 @@ EXERCISES = [
         also=[partial(_late, ddof=0)],
         lesson="A share is the mean of 0s and 1s, so its standard error comes from their spread.",
         hints=[
-            "The share is a mean. Of which values? Is it their sd that the function takes?",
+            "The share is a mean. Of which values? Does the function use the sd of those values?",
             "Compare the last step with the formula for a standard error.",
         ],
         mistakes=[
             Mistake(
                 "both faults left",
-                "That is what the flawed function returns. Look at both halves of its fraction.",
+                "That is what the flawed function returns. Check the numerator and the "
+                "denominator of its standard error.",
                 lambda waits, limit: (np.mean(waits > limit), waits.std(ddof=1) / len(waits)),
             ),
             Mistake(
                 "sd of the waits",
-                "One fault is mended. But this standard error is in minutes, and a share has no "
+                "One fault is fixed. But this standard error is in minutes, and a share has no "
                 "unit.",
                 lambda waits, limit: (
                     np.mean(waits > limit),
@@ -360,7 +369,7 @@ EXERCISES = [
             ),
             Mistake(
                 "divided by n, with s",
-                "The spread √(p̂(1 − p̂)) is right. But is it n that divides it?",
+                "The spread √(p̂(1 − p̂)) is right. But should you divide it by n?",
                 partial(_late, ddof=0, root=1),
             ),
             Mistake(
@@ -378,7 +387,8 @@ EXERCISES = [
         cases=_divisor_cases,
         truth=_bias_and_mse,
         points=2,
-        lesson="You can now judge any estimator whose truth you know.",
+        lesson="You can now measure the bias and the error of any estimator, if you know the true "
+        "value.",
         hints=[
             "Make one estimate from each row, and subtract `variance` from it to get its error.",
             "The bias is the mean of the errors. The mean square error is the mean of their "
@@ -398,12 +408,12 @@ EXERCISES = [
             ),
             Mistake(
                 "squared the mean error",
-                "Square each error *before* you average, or highs and lows cancel.",
+                "Square each error *before* you average, or positive and negative errors cancel.",
                 lambda *given: _bias_and_mse(*given)[0] ** np.array([1, 2]),
             ),
             Mistake(
                 "one mean for all",
-                "You used the mean of all the studies together. Each study knows only its own.",
+                "You used the mean of all the studies together. Use each study's own mean.",
                 partial(_bias_and_mse, axis=None),
             ),
         ],
@@ -429,7 +439,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "half the range",
-                "That takes exactly half of the marks at each end. Can you split this many so?",
+                "That takes exactly half of the marks at each end. Is that possible with an odd "
+                "number of marks?",
                 lambda p: _extremes(p, greatest_s=(p.ceiling - p.floor) / 2),
             ),
             Mistake(
@@ -439,7 +450,7 @@ EXERCISES = [
             ),
             Mistake(
                 "one in the middle",
-                "You left the odd mark in the middle. Try moving it.",
+                "You left one mark in the middle. Try moving it to an end.",
                 lambda p: _extremes(
                     p, greatest_s=(p.ceiling - p.floor) / 2 * np.sqrt(1 - 1 / p.marks)
                 ),

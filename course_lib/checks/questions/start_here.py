@@ -63,23 +63,23 @@ EXERCISES = [
         given={"runs_made": 100, "miss_now": 6, "miss_wanted": 2},
         vary=_vary_precision,
         truth=lambda p: p.runs_made * (p.miss_now / p.miss_wanted) ** 2,
-        lesson="To divide the miss by some number, multiply the runs by its square.",
+        lesson="To divide the error by some number, multiply the runs by its square.",
         hints=[
             "In the explorer of lesson 00, go from 25 runs to 100, and then to 400. Each step "
-            "takes four times the runs. What does it do to the typical miss?",
-            "Dividing the miss by 2 takes 2 × 2 times the runs. By what must you divide it here?",
+            "takes four times the runs. What does it do to the typical error?",
+            "Dividing the error by 2 takes 2 × 2 times the runs. By what must you divide it here?",
         ],
         mistakes=[
             Mistake(
                 "in proportion",
-                "That would do if twice the runs gave half the miss. Precision costs more than "
-                "that.",
+                "That would be right if twice the runs gave half the error. But halving the error "
+                "takes more than twice the runs.",
                 lambda p: p.runs_made * p.miss_now / p.miss_wanted,
             ),
             Mistake(
                 "square root",
-                "There is a square root in the law, but on the other side: the runs must grow "
-                "*faster* than the miss shrinks.",
+                "You took a square root where you need a square. The number of runs must grow "
+                "*faster* than the error falls.",
                 lambda p: p.runs_made * (p.miss_now / p.miss_wanted) ** 0.5,
             ),
             Mistake(
@@ -100,13 +100,16 @@ EXERCISES = [
         truth="ac",
         options={
             "a": "One seed gives one sequence of numbers, and so one result.",
-            "b": "A seed makes a result repeatable. The miss is repeated along with it.",
-            "c": "Each draw moves the generator on, so the second run gets fresh numbers.",
-            "d": "Every run would start from the same place, so you would have one run 100 times.",
+            "b": "A seed makes a result repeatable. The same error is repeated too.",
+            "c": "Each draw changes the generator's state, so the second run gets new numbers.",
+            "d": "Every run would get the same random numbers, so you would repeat one run 100 "
+            "times.",
         },
         hints=[
-            "Think of the generator as a very long list of numbers, and the seed as a bookmark.",
-            "Drawing a number moves the bookmark on. Making the generator again puts it back.",
+            "A generator produces a very long list of numbers. The seed says where in the list to "
+            "start.",
+            "Each draw takes the next number in the list. Making the generator again returns to "
+            "the start.",
         ],
     ),
     Function(
@@ -124,7 +127,7 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "counted from 0",
-                "That is one short. Python counts from 0, but the first packet is packet 1, and "
+                "That is 1 too small. Python counts from 0, but the first packet is packet 1, and "
                 "the packet with the swap counts too.",
                 lambda stickers: _first_swap(stickers) - 1,
             ),
@@ -135,7 +138,8 @@ EXERCISES = [
             ),
             Mistake(
                 "neighbours only",
-                "It notices only two alike in a row. A swap may match *any* earlier sticker.",
+                "It finds a swap only when two equal stickers are next to each other. A swap may "
+                "match *any* earlier sticker.",
                 _first_two_alike,
             ),
             Mistake(
@@ -145,7 +149,8 @@ EXERCISES = [
             ),
             Mistake(
                 "earliest sticker to come again",
-                "It finds the earliest sticker that comes again. Another sticker may come again before that one does.",
+                "It finds the earliest sticker that comes again. Another sticker may come again "
+                "before that one does.",
                 _partner_of_the_first,
             ),
             Mistake(
@@ -167,18 +172,23 @@ EXERCISES = [
                 "wrong number of runs",
                 "It does not make exactly 100 runs. Check the limits of your `range`.",
                 lambda rng: np.delete(_running_rolls(rng), 99) / 100,
-            )
+            ),
+            Mistake(
+                "total starts wrong",
+                "The total is off by 1. It must start at 0.",
+                lambda rng: (_running_rolls(rng)[99] + np.array([1, -1])) / 100,
+            ),
         ],
         features=lambda results: {"results": results, "_divisor": multiples_of(0.01, results)},
         lesson="Your averages centre on 6, and vary as means of 100 fresh runs should.",
         hints=[
             "Print `rolls` at the end of each run of the flawed function. What do you notice?",
-            "A generator is passed in. Does the function have any need to make another?",
+            "A generator is passed in. Does the function need to make another?",
         ],
         mistakes=[
             Mistake(
                 "six not counted",
-                "They are short by 1. The roll that shows the six counts too.",
+                "They are 1 too small. The roll that shows the six counts too.",
                 lambda rng: _mean_rolls(rng) - 1,
             ),
             Mistake(
@@ -189,7 +199,7 @@ EXERCISES = [
             ),
             Mistake(
                 "seven faces",
-                "That fits a die with seven faces. `rng.integers(1, 7)` gives 1 to 6.",
+                "The results match a die with seven faces. `rng.integers(1, 7)` gives 1 to 6.",
                 partial(_mean_rolls, faces=7),
             ),
         ],

@@ -196,10 +196,10 @@ EXERCISES = [
         parts=("standard_error", "half_width", "full_width"),
         truth=_three_rules,
         also=[partial(_three_rules, multiples=(1, 1.96, 3.92))],
-        lesson="The strictest reading costs over 15 times as much as the loosest.",
+        lesson="The full width needs over 15 times as many runs as the standard error.",
         hints=[
             "Put the sd and the target in the same unit first.",
-            "The three errors are 1, 1.96 and 2 × 1.96 times sd/√n. Solve each for n.",
+            "The three targets are 1, 1.96 and 2 × 1.96 times sd/√n. Solve each for n.",
         ],
         mistakes=[
             Mistake(
@@ -209,7 +209,7 @@ EXERCISES = [
             ),
             Mistake(
                 "not squared",
-                "That is √n. The error falls only as the square root of the runs.",
+                "That is √n. The standard error is proportional to 1/√n, so square it.",
                 lambda p: np.sqrt(_three_rules(p)),
             ),
             Mistake(
@@ -224,7 +224,8 @@ EXERCISES = [
             ),
             Mistake(
                 "runs doubled",
-                "The full width needs half the error. Does that take only twice the runs?",
+                "For the full width, the standard error must be halved. That takes more than "
+                "twice the runs.",
                 partial(_three_rules, multiples=(1, Z, np.sqrt(2) * Z)),
             ),
             Mistake(
@@ -247,7 +248,7 @@ EXERCISES = [
         },
         within=1,
         truth=lambda p: _more(p.repairs, p.wanted_error),
-        lesson="With so small a pilot, treat that as a rough forecast.",
+        lesson="With so small a pilot, that is only a rough estimate.",
         hints=[
             "Find S² from the pilot, and solve S/√n < d for n.",
             "That n counts all the runs, and some have been made already.",
@@ -255,7 +256,7 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "total for more",
-                "That is the total. The pilot's runs count towards it.",
+                "That is the total. Subtract the runs that the pilot has made.",
                 lambda p: _more(p.repairs, p.wanted_error, total=True),
             ),
             Mistake(
@@ -270,7 +271,7 @@ EXERCISES = [
             ),
             Mistake(
                 "half-width for standard error",
-                "This target is for the standard error itself, so no 1.96 comes in.",
+                "This target is for the standard error itself, so do not use 1.96.",
                 lambda p: _more(p.repairs, p.wanted_error / Z),
             ),
         ],
@@ -293,7 +294,7 @@ EXERCISES = [
         lesson="Going from 95% to 99% costs 73% more runs.",
         hints=[
             "The margin is a half-width. Which multiple leaves 0.5% in each tail of the normal?",
-            "Solve z·S/√n < margin for n, and take off the runs that you have.",
+            "Solve z·S/√n < margin for n, and subtract the runs that you have.",
         ],
         mistakes=[
             Mistake(
@@ -304,12 +305,13 @@ EXERCISES = [
             Mistake("95% for 99%", "1.96 is the multiple for 95%.", partial(_more_for_99, z=Z)),
             Mistake(
                 "one-sided quantile",
-                "You left the whole 1% in one tail. The mean can be out on either side.",
+                "You left the whole 1% in one tail. The error can be positive or negative.",
                 partial(_more_for_99, z=critical_value(0.98)),
             ),
             Mistake(
                 "width for half-width",
-                "The margin reaches that far on *each* side, so it is not the full width.",
+                "The margin is the distance on *each* side of the mean. You used it as the full "
+                "width.",
                 partial(_more_for_99, z=2 * Z_99),
             ),
             Mistake(
@@ -351,7 +353,7 @@ EXERCISES = [
         cases=_std_error_cases,
         truth=_to_std_error,
         points=2,
-        lesson="It stops at just the right run.",
+        lesson="It stops at exactly the right run.",
         hints=[
             "Put Welford's update, or a `cl.RunningStats`, inside `while True`.",
             "After each draw, return if *both* hold: n is at least 100, and S/√n is below d.",
@@ -359,13 +361,15 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "no least n",
-                "It stops too early. Make at least 100 runs, however small S/√n looks before then.",
+                "It fails only when the target is met by 100 runs or earlier. The rule needs at "
+                "least 100 runs, and may stop at exactly 100.",
                 partial(_to_std_error, least=2),
                 loosely=True,
             ),
             Mistake(
                 "no least n",
-                "One value shows no spread, so it meets any target. Make at least 100 runs first.",
+                "It stops after one run. One value has no spread, so it meets any target. Make at "
+                "least 100 runs first.",
                 partial(_to_std_error, least=1),
             ),
             Mistake(
@@ -375,15 +379,15 @@ EXERCISES = [
             ),
             Mistake(
                 "S for standard error",
-                "Are you waiting for S itself to fall below d? S settles on σ. It is the standard "
-                "error, S/√n, that shrinks.",
+                "Are you waiting for S itself to fall below d? S tends to σ. Only the standard "
+                "error, S/√n, tends to 0.",
                 lambda draw, d: _run(draw, lambda n, mean, sd: sd < d),
             ),
             Mistake(
                 "never stops",
-                "It does so even when the draws do not vary at all. Is the standard error worked "
-                "out afresh inside the loop, and can the `return` be reached? If you draw ahead, "
-                "take no more than 1,000 at a time.",
+                "It does so even when the draws hardly vary. Is the standard error computed again "
+                "inside the loop, and can the `return` be reached? If you draw ahead, take no "
+                "more than 1,000 at a time.",
                 lambda draw, d: _run(draw, lambda n, mean, sd: False),
             ),
             Mistake(
@@ -417,7 +421,7 @@ EXERCISES = [
             ],
             Mistake(
                 "forecast from a pilot",
-                "You fix n from the S of the first 100 runs. Update S after every run instead.",
+                "You choose n from the S of the first 100 runs. Update S after every run instead.",
                 _from_pilot,
             ),
         ],
@@ -429,7 +433,7 @@ EXERCISES = [
         parts=("n", "estimate"),
         cases=_integral_cases,
         truth=_integral,
-        lesson="Any integral over (0, 1) is a mean, so the same rule serves for all of them.",
+        lesson="Any integral over (0, 1) is a mean, so the same rule works for all of them.",
         hints=[
             "The integral of g from 0 to 1 is the mean of g(U). What is one run's output here?",
             "Apply the last exercise's rule to `np.exp(draw() ** 2)`.",
@@ -459,7 +463,7 @@ EXERCISES = [
             ),
             Mistake(
                 "averaged the uniforms",
-                "That is the mean of the uniforms themselves. Put each through the function.",
+                "That is the mean of the uniforms themselves. Apply the function to each one.",
                 _to_std_error,
             ),
             Mistake(
@@ -469,7 +473,8 @@ EXERCISES = [
             ),
             Mistake(
                 "no least n",
-                "It must make at least 100 runs, and may stop at exactly 100.",
+                "It fails only when the target is met by 100 runs or earlier. It must make at "
+                "least 100 runs, and may stop at exactly 100.",
                 partial(_integral, least=2),
                 loosely=True,
             ),
@@ -480,19 +485,21 @@ EXERCISES = [
         title="What has been promised?",
         truth="be",
         options={
-            "a": "That is one standard error, which holds the truth about 68% of the time.",
-            "b": "That is two standard errors, close to the 1.96 that goes with 95%. Stopping on S "
-            "costs very little at this n.",
+            "a": "That is one standard error, and the error is smaller than that in about 68% of "
+            "studies.",
+            "b": "That is two standard errors, close to the 1.96 that goes with 95%. At this n, "
+            "using S to decide when to stop changes that very little.",
             "c": "One value far from the mean raises S by more than √n grows, and the standard "
             "error may go back above the target.",
-            "d": "Each run moves the mean by its gap over n, so that test is passed long before "
-            "the mean is accurate, and by luck whenever a run lands near it.",
-            "e": "An event of chance 1 in 10,000 is missed by 2,500 runs 78% of the time, and S "
-            "knows nothing of it.",
+            "d": "Each run changes the mean by its distance from the mean, divided by n. That is "
+            "below 0.1 long before the mean is accurate.",
+            "e": "In 78% of studies of 2,500 runs, an event with chance 1 in 10,000 never "
+            "happens. Then S does not include it.",
         },
         hints=[
             "How many standard errors go with 95%?",
-            "Recall the saw-toothed curve, and the flood.",
+            "Recall from the lesson that the standard error can rise, and what a rare event does "
+            "to the rule.",
         ],
     ),
     Function(
@@ -503,7 +510,7 @@ EXERCISES = [
         cases=_relative_cases,
         truth=_relative,
         also=[partial(_relative_by, z=z, ddof=ddof) for ddof in (1, 0) for z in (1.96, None, Z)],
-        lesson="A study that stops at exactly its least number of runs deserves a second look.",
+        lesson="If a study stops at exactly its minimum number of runs, check the rule.",
         hints=[
             "What is the sign of `error / running.mean` when the business makes a loss?",
             "How often is a mean within *one* standard error of the truth?",
@@ -516,17 +523,20 @@ EXERCISES = [
             ),
             Mistake(
                 "negative mean",
-                "One fault is mended. But a negative ratio is below any target.",
+                "One fault is fixed. But when the mean is negative, your ratio is negative, and "
+                "so is below any target.",
                 partial(_relative, z=1.96, size=float),
             ),
             Mistake(
                 "standard error for half-width",
-                "The sign is mended. But this is within the target in only 68% of studies.",
+                "The sign is fixed. But you compare the standard error with the target. Use the "
+                "95% half-width.",
                 partial(_relative, z=1),
             ),
             Mistake(
                 "2 for 1.96",
-                "Both faults are gone, but a multiple of 2 is too rough here. Use 1.96, or the quantile of z or t.",
+                "Both faults are gone, but a multiple of 2 is too rough here. Use 1.96, or the "
+                "quantile of z or t.",
                 partial(_relative, z=2),
             ),
         ],
@@ -536,7 +546,8 @@ EXERCISES = [
         title="When the standard error rises",
         hints=[
             "Write the squared standard error as v/(n(n − 1)), before and after the new value.",
-            "Welford's update adds g²·n/(n + 1) to v. Clear the fractions, and gather the v's.",
+            "Welford's update adds g²·n/(n + 1) to v. Multiply out the fractions, and collect the "
+            "terms in v.",
         ],
     ),
     Function(
@@ -553,7 +564,7 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "rises of S",
-                "That is how often S rises. A small rise in S is outweighed by the growth of √n.",
+                "That is how often S rises. Count the rises of S/√n.",
                 partial(_rises_of, scale=np.sqrt),
             ),
             Mistake(
@@ -568,22 +579,25 @@ EXERCISES = [
             ),
             Mistake(
                 "last value left out",
-                "You stop one short. `values[:n]` is the whole array only when n is its length.",
+                "You leave out the last value. `values[:n]` is the whole array only when n is its "
+                "length.",
                 lambda values: _rises(values[:-1]),
             ),
             Mistake(
                 "first step left out",
-                "You miss the first step, from n = 2 to n = 3.",
+                "You leave out the first step, from n = 2 to n = 3.",
                 lambda values: _rises(values) - _rises(values[:3]),
             ),
             Mistake(
                 "started from one value",
-                "You count one too many. One value has no S, so n = 2 has nothing to rise from.",
+                "Your count is 1 too high on every test. The first comparison is between n = 2 "
+                "and n = 3, because one value has no S.",
                 lambda values: _rises(values) + 1,
             ),
             Mistake(
                 "never rises",
-                "σ/√n never rises, but S changes. Work it out afresh for each n.",
+                "It returns 0 on every test. Do you compute S again for each n, and compare each "
+                "standard error with the one before?",
                 lambda values: 0,
             ),
         ],
@@ -597,25 +611,28 @@ EXERCISES = [
         truth=_two_and_two,
         also=[partial(_two_and_two, z=Z)],
         points=2,
-        lesson="On nothing but zeros it goes on for about 2.8/d runs, close to the rule of three.",
+        lesson="If every run gives 0, it makes about 2.8/d runs, close to the rule of three.",
         hints=[
-            "Keep two counters, of runs and of hits. The pretended runs belong only in the test.",
-            "Two hits and two misses are *four* runs, both in the share and under the root.",
+            "Count the runs and the hits. Use the four added runs only in the stopping test.",
+            "Two added ones and two added zeros are *four* runs, both in the share and under the "
+            "root.",
         ],
         mistakes=[
             Mistake(
                 "textbook rule",
-                "That is the textbook's rule, which a run of zeros satisfies at once.",
+                "That is the textbook's rule. If every run gives 0, its half-width is 0 and it "
+                "stops too early.",
                 partial(_two_and_two, hits=0, runs=0),
             ),
             Mistake(
                 "hits but no misses",
-                "You add two hits but not the two misses, so a run of ones still traps it.",
+                "You add 2 to the hits but only 2 to the runs. Two added ones and two added zeros "
+                "are four runs.",
                 partial(_two_and_two, runs=2),
             ),
             Mistake(
                 "n under the root",
-                "The share is right, but the pretended runs count under the root too.",
+                "The share is right, but the four added runs count under the root too.",
                 partial(_two_and_two, under_root=0),
             ),
             Mistake(
@@ -630,12 +647,13 @@ EXERCISES = [
             ),
             Mistake(
                 "pretended runs reported",
-                "It stops at the right run, but reports the four pretended runs as real.",
+                "It stops at the right run, but reports the four added runs as real ones.",
                 lambda draw, d: np.add(_two_and_two(draw, d), (4, 2)),
             ),
             Mistake(
                 "no least n",
-                "The rule still asks for at least 100 real runs, and may stop at exactly 100.",
+                "It fails only when the target is met by 100 runs or earlier. The rule needs at "
+                "least 100 real runs, and may stop at exactly 100.",
                 partial(_two_and_two, least=1),
                 loosely=True,
             ),
