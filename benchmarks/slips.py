@@ -47,7 +47,79 @@ PAIRS += [("std", "var"), ("sf", "cdf")]
 NAMES = dict(PAIRS) | {b: a for a, b in PAIRS}
 
 # Slips that pass, by exercise: a part of the changed code, and why it may pass.
-HARMLESS = {}
+TIE = "Differs only on an exact tie, which continuous values do not give."
+DIVISOR = "The task leaves the divisor open."
+FIRST_MEAN = "The first value replaces the starting mean."
+HARMLESS = {
+    "debug-stuck-die": {"!= 5": "Every face has the same chance."},
+    "debug-late-share": {"ddof=0": DIVISOR},
+    "precision-by-halving": {"step / 3 > one": "It stops at the same step in each precision."},
+    "running-variance": {"(0, 1.0,": FIRST_MEAN},
+    "one-pass-skewness": {"(0, 1.0,": FIRST_MEAN},
+    "debug-chance-of-miss": {"ddof=0": DIVISOR},
+    "stop-at-std-error": {"(0, 1.0,": FIRST_MEAN, "<= d": TIE},
+    "integral-to-std-error": {"0.5 > d": TIE},
+    "debug-relative": {"<= share": TIE},
+    "count-the-rises": {
+        ">= 0": TIE,
+        "range(1,": "The first standard error is NaN, and nothing rises from it.",
+        "len(values) + 2": "The extra step has the same S and a larger n, so it never rises.",
+    },
+    "escape-the-trap": {"<= d": TIE},
+    "interval-for-e": {
+        "ddof=0": DIVISOR,
+        "ddof=2": "It changes the width by 0.05%, less than t does in place of z.",
+        "np.sqrt(999)": "It changes the width by 0.05%, less than t does in place of z.",
+        "np.sqrt(1001)": "It changes the width by 0.05%, less than t does in place of z.",
+    },
+    "first-descent": {"latest <= previous": "The first rise has the same distribution."},
+    "pi-to-width": {"y * y < 1": TIE, "<= width": TIE},
+    "debug-coverage": {"< truth": TIE, "truth < np": TIE},
+    "variance-of-s2": {"return replicates.var(ddof=0)": DIVISOR},
+    "debug-bootstrap-report": {"ddof=0": DIVISOR},
+    "shop-day": dict.fromkeys(
+        ["now = rng.exponential(1 / 5)", "now = rng.exponential(1 / 3)"],
+        "Wrong, but too small to see: only the first arrival moves, by a few minutes.",
+    ),
+    "batch-means": {"(batches, -2)": "NumPy reads any negative length as -1."},
+    "doubling-batches": {
+        "(-2, m)": "NumPy reads any negative length as -1.",
+        ".sum(axis=1)": "A correlation does not depend on the scale.",
+        "r1 < limit": TIE,
+        "(means, 2)[1]": "It computes one more lag, and does not use it.",
+        "< 15": "The number of batches is a power of two.",
+    },
+    "little-from-a-log": {
+        "(0.0, 0, 1,": "The peak is at least 1.",
+        "(0.0, 0, -1,": "The peak is at least 1.",
+        "0, arrivals[-1])": "The first period is multiplied by a level of 0.",
+    },
+    "error-from-curvature": dict.fromkeys(
+        ["peak / 1001", "peak / 999"], "It changes the result by about one part in a billion."
+    ),
+    "debug-unstable-queue": {
+        "loads <= 1": "At a load of 1 the formula gives infinity too.",
+        "len(waits) + 2": "It gives the same k whenever 2.5% of B + 1 is whole.",
+    },
+    "refitted-null-draw": dict.fromkeys(
+        ["1 / (13 * n)", "1 / (11 * n)"],
+        "Wrong, but too small to see: it moves the statistic by under 5% of its sd.",
+    ),
+    "debug-refit": {"> statistic": TIE},
+    "power-of-a-test": {
+        "+ np.sum((u - (np.arange(n) + 0.5) / n) ** 2)": (
+            "The constant is the same in every statistic, so no p-value changes."
+        ),
+        "+ np.mean((u -": "Every statistic is scaled alike, so no p-value changes.",
+        "null > w_squared": TIE,
+    },
+    "kept-by-cp": {">= np.sqrt(2)": TIE},
+    "selection-frequency": {
+        "** 2) // (n": "Wrong, but too small to see: it changes S by under 1%.",
+        "fitted) * 2)": "Wrong: S is rounding noise, and by accident half the resamples count.",
+        "fitted) ** 1)": "Wrong: S is rounding noise, and by accident half the resamples count.",
+    },
+}
 
 
 def changed_nodes(node):
@@ -96,6 +168,7 @@ def slips(source):
             )
 
 
+@np.errstate(all="ignore")
 def gives_the_same(exercise, function, worked):
     """Whether two simulations agree exactly, on 300 sets of random numbers."""
     setting = exercise.setting(np.random.default_rng(0))

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import repeat
 from typing import Any
 
@@ -168,9 +169,15 @@ class Function(Exercise):
                 return Verdict("passed", self.lesson)
             return Verdict("wrong", self._seen(outcomes, truths, exact, seed) + _ROUNDED, "rounded")
 
+        conventions = cache(lambda: [self._outcomes(f, seed) for f in (self.truth, *self.also)])
+
         def is_right(function: Answer) -> bool:
-            results = list(self._each_outcome(function, seed))
-            return bool(self._right(results, self._truths(results, seed)[1]).all())
+            results = []
+            for result in self._each_outcome(function, seed):
+                results.append(result)
+                if not any(self._right(results, rights).all() for rights in conventions()):
+                    return False
+            return True
 
         seen = self._seen(outcomes, truths, right, seed)
         cause = (

@@ -188,9 +188,11 @@ class RandomFunction(Exercise):
             seen, references, rng
         ):
             return Verdict("wrong", story + mistake.feedback, mistake.name)
-        return (
-            _constant(seen) if _is_constant(outputs) else Verdict("wrong", story + self._no_cause())
-        )
+        if _is_constant(outputs):
+            return _constant(seen)
+        if len(references) > 1 + len(self.also):
+            story += "They also show few digits. If you round anything, remove the rounding. "
+        return Verdict("wrong", story + self._no_cause())
 
     def _references(
         self, outputs: Floats, setting: Sequence[Any], rng: np.random.Generator
@@ -203,6 +205,8 @@ class RandomFunction(Exercise):
         for reference in drawn:
             if (rounded := _rounded_like(outputs, reference)) is not reference:
                 yield rounded, True
+                if not np.array_equal(other := _rounded_like(outputs, reference, True), rounded):
+                    yield other, True
 
     def _pass_with_care(
         self, seen: _Observed, rng: np.random.Generator, is_rounded: bool
@@ -304,9 +308,11 @@ def _random_state(rng: np.random.Generator) -> list[Any]:
     return [rng.bit_generator.state, random.getstate(), legacy[1].tolist(), legacy[2]]
 
 
-def _rounded_like(outputs: Floats, others: Floats) -> Floats:
+def _rounded_like(outputs: Floats, others: Floats, as_python: bool = False) -> Floats:
     """`others` with as few digits as the outputs show. If that changes nothing, `others` itself."""
-    columns = [Rounding.of(ours).apply(theirs) for ours, theirs in zip(outputs.T, others.T)]
+    columns = [
+        Rounding.of(ours).apply(theirs, as_python) for ours, theirs in zip(outputs.T, others.T)
+    ]
     rounded = np.column_stack(columns)
     return others if np.allclose(rounded, others, rtol=1e-9, atol=0) else rounded
 

@@ -86,7 +86,7 @@ class Rounding:
         shown = []
         for value in np.unique(values[np.isfinite(values)]):
             shown.append(Decimal(f"{value:.12g}").normalize().as_tuple())
-            if len(shown[-1].digits) == 12:
+            if len(shown[-1].digits) == 12 and abs(value) < 1e5:
                 return cls(places=300, digits=12)  # not rounded
         return cls(
             max([0, *(-int(number.exponent) for number in shown)]),
@@ -104,9 +104,17 @@ class Rounding:
         by_digits = last_digit(values, self.digits) if self.digits > 2 or self.places else 0
         return np.maximum(np.full(np.shape(values), 10.0**-self.places), by_digits)
 
-    def apply(self, values: Floats) -> Floats:
-        unit = self.unit(values)
-        return np.round(values / unit) * unit
+    def apply(self, values: Floats, as_python: bool = False) -> Floats:
+        """Round as NumPy does, or as Python does. They differ on some halves, such as 0.025."""
+        if self.digits == 12:
+            return values
+        places = np.round(-np.log10(self.unit(values)))
+        scaled = values * 10**places
+        rounded = np.round(scaled) / 10**places
+        if as_python:
+            for i in np.flatnonzero(abs(scaled % 1 - 0.5) < 1e-6):
+                rounded[i] = round(float(values[i]), int(places[i]))
+        return rounded
 
 
 def last_digit(values: Floats, digits: int) -> Floats:

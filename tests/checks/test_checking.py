@@ -239,3 +239,13 @@ def test_own_numbers_and_unknown_names(new_kernel):
         cl.use_numbers("points-for-pi", width=1)
     with pytest.raises(ValueError, match="did you mean 'estimate-e'"):
         cl.check("estimate_e", 1)
+
+
+def test_progress_with_no_argument_shows_the_sheets_in_use(new_kernel):
+    assert "Nothing has been checked" in cl.progress().text
+    cl.check("meaning-of-95", "bd")
+    cl.check("price-of-precision", ...)
+    text = cl.progress().text
+    assert (
+        text.count("**Sheet") == 2 and cl.progress(0).text in text and cl.progress(5).text in text
+    )

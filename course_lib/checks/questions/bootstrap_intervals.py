@@ -124,7 +124,7 @@ def _ratio_setting(rng: Generator) -> tuple[Floats, Floats, int]:
 
     Only the unit and the order change, so the check has the same power every time.
     """
-    totals = np.array([310.0, 95, 480, 260, 150, 545, 205, 1230])
+    totals = np.array([15.5, 4.8, 24.0, 13.1, 7.5, 27.2, 10.3, 61.5])
     counts = np.array([4.0, 2, 5, 3, 3, 6, 2, 60])
     order = rng.permutation(len(totals))
     return rng.uniform(0.8, 1.5) * totals[order], counts[order], 30

@@ -163,8 +163,21 @@ def _extra_loaves(
     return np.mean(5 * np.minimum(demand, 60) - 180 - (5 * np.minimum(other, 50) - 150), axis=-1)
 
 
-def _gains(demands: Floats) -> Floats:
-    return 5 * np.clip(demands - 50, 0, 10) - 30
+def _gains(demands: Floats, more: int = 60, fewer: int = 50) -> Floats:
+    return 5 * (np.minimum(demands, more) - np.minimum(demands, fewer)) - 3 * (more - fewer)
+
+
+def _other_demands(rng: Generator) -> list[float]:
+    u = rng.random(DAYS)
+    return [
+        _gains(a + (b - a) * u).mean()
+        for a, b in [(1, 100), (-1, 100), (0, 99), (0, 101), (1, 101)]
+    ]
+
+
+def _other_plans(rng: Generator) -> list[float]:
+    demands = rng.uniform(0, 100, DAYS)
+    return [_gains(demands, *plans).mean() for plans in [(59, 50), (61, 50), (60, 49), (60, 51)]]
 
 
 def _other_days(rng: Generator) -> Floats:
@@ -541,6 +554,16 @@ EXERCISES = [
                 "It does not simulate exactly 40 days. Check the limits of your loop, or the "
                 "`size`.",
                 _other_days,
+            ),
+            Mistake(
+                "wrong range of demand",
+                "One limit of the demand is off by 1. It is uniform from 0 to 100.",
+                _other_demands,
+            ),
+            Mistake(
+                "wrong number of loaves",
+                "One plan bakes a loaf too few or too many. Compare 60 with 50.",
+                _other_plans,
             ),
         ],
         # With whole-number demands, the mean gain of 40 days is a multiple of 5/40.

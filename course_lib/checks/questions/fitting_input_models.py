@@ -159,7 +159,7 @@ def _interpolated_limits(shapes: Floats, scales: Floats, rate: float) -> Floats:
 
 
 def _unstable_cases(rng: Generator) -> Iterator[Case]:
-    for resamples, unstable in [(199, 0), (399, 6), (999, 80)]:
+    for resamples, unstable in [(199, 0), (399, 6), (999, 80), (1999, 30)]:
         loads = np.r_[
             rng.uniform(0.6, 0.99, resamples - unstable), rng.uniform(1.01, 1.1, unstable)
         ]
@@ -347,7 +347,7 @@ EXERCISES = [
         arguments=("log_likelihood", "peak"),
         cases=_curvature_cases,
         truth=lambda height, peak: _information(height, peak) ** -0.5,
-        rtol=1e-3,
+        rtol=1e-4,
         lesson="For the exponential that is β̂/√n, as you proved, and for a proportion it is "
         "Wald's standard error.",
         hints=[

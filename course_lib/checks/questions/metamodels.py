@@ -107,12 +107,12 @@ def _t_values(design: Floats, y: Floats, spare: int | None = None) -> Floats:
     return coefficients / np.sqrt(squares / (spare or runs - factors - 1) / runs)
 
 
-def _study_with(t_values: Any, runs: int, rng: Generator) -> tuple[Floats, Floats]:
-    """A design, and outputs that have exactly these t values and an S of 12."""
+def _study_with(t_values: Any, runs: int, rng: Generator, s: float = 1.7) -> tuple[Floats, Floats]:
+    """A design, and outputs that have exactly these t values and this S."""
     columns, factors = orthogonal_design(runs - 1, runs), len(t_values)
     unexplained = rng.normal(size=runs - 1 - factors)
     weights = np.concatenate([t_values, unexplained / np.sqrt(np.mean(unexplained**2))])
-    return columns[:, :factors], 1000 + 12 * columns @ weights / np.sqrt(runs)
+    return columns[:, :factors], 1000 + s * columns @ weights / np.sqrt(runs)
 
 
 def _screening_cases(rng: Generator) -> Iterator[Case]:
@@ -148,6 +148,13 @@ def _share_simulated(
     )
     t = _t_values(design, outputs)[:, 0] if own_sd else outputs @ design[:, 0] / np.sqrt(runs) / sd
     return float(np.mean(size(t) > CP_THRESHOLD))
+
+
+def _other_repeats(design: Floats, y: Floats, rng: Generator) -> Floats:
+    fitted = y.mean() + design @ (y @ design / len(y))
+    sd = np.sqrt(np.sum((y - fitted) ** 2) / (len(y) - design.shape[1] - 1))
+    t = _t_values(design, rng.normal(fitted, sd, (REPEATS + 1, len(y))))[:, 0]
+    return np.cumsum(abs(t) > CP_THRESHOLD)[[REPEATS - 2, REPEATS]] / REPEATS
 
 
 def _rain(p: SimpleNamespace, odds: bool = True) -> tuple[float, float]:
@@ -522,9 +529,21 @@ EXERCISES = [
         title="How firm is the choice?",
         arguments=("design", "y", "rng"),
         # With few spare runs S varies enough to show whether each resample has its own.
-        setting=lambda rng: _study_with([-1.3, *rng.normal(0, 2, 12)], 16, rng),
+        setting=lambda rng: _study_with([-1.3, *rng.normal(0, 2, 12)], 16, rng, s=12),
         truth=_share_kept,
         plain=_share_simulated,
+        replays=[
+            Mistake(
+                "wrong number of resamples",
+                "It makes 39 or 41 resamples, not 40. Check the limits of your loop.",
+                _other_repeats,
+            ),
+            Mistake(
+                "count starts wrong",
+                "The count is off by 1. It must start at 0.",
+                lambda *given: _share_simulated(*given) + np.array([1, -1]) / REPEATS,
+            ),
+        ],
         features=lambda shares: {"shares": shares, "_divisor": multiples_of(1 / REPEATS, shares)},
         calls=300,
         points=2,

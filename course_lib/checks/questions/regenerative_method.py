@@ -305,7 +305,7 @@ EXERCISES = [
                 _constant_service,
             )
         ],
-        calls=4000,
+        calls=8000,  # enough to see a loop that stops after 50 customers
         lesson="Call it k times and you have k independent runs, to which lessons 04 to 07 apply.",
         hints=[
             "Start with a wait of 0, a total of 0 and a count of 1. The next wait is this wait, "
