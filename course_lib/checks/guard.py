@@ -117,7 +117,7 @@ def _no_input() -> Iterator[None]:
             "wrong form",
         )
 
-    usual, builtins.input = builtins.input, refuse  # type: ignore[assignment]
+    usual, builtins.input = builtins.input, refuse
     try:
         yield
     finally:

@@ -36,7 +36,7 @@ def midpoints_and_widths(low: Floats, high: Floats) -> dict[str, Floats]:
 
 def multiples_of(step: float, values: Floats) -> Floats:
     """A feature that is 1 for a multiple of `step` and 0 otherwise. It shows a wrong divisor."""
-    return 1.0 * (abs(values / step - np.round(values / step)) < 1e-3)
+    return (abs(values / step - np.round(values / step)) < 1e-3).astype(float)
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,8 @@ def test_any_container_and_honest_rounding_count(answer):
     [
         ((4, 0.5), "You have `inverse` right. That is the square."),
         ((4, 7), "That is the square."),
-        ((1.4, 0.5), "close"),
+        ((1.4, 0.5), "give more digits"),
+        ((1.423, 0.5), "close"),
         ((0.5, 1.414), "order"),
         ((-1.414, 0.5), "sign"),
         ((1.414, 50), "percentage"),

@@ -17,6 +17,7 @@ from course_lib.checks import Case, Function, Mistake, Number, RandomFunction, r
 from course_lib.checks.catalogue import exercises, locate
 from course_lib.checks.exercise import Trial
 from course_lib.checks.replay import Replay, generator_by_kind
+from course_lib.checks.values import as_numbers
 from tests import answers
 
 COMMON = {"id": "example", "title": "An example", "hints": ["One.", "Two."]}
@@ -249,17 +250,13 @@ def test_no_replayed_mistake_often_equals_a_right_result(name):
     replay = Replay(exercise.setting(np.random.default_rng(1)), seed=1)
     right = [answers.worked_function(chapter, name), *answers.of(chapter).RIGHT[name]]
     results = np.array(
-        [[[*np.ravel(list_of(f(*replay.arguments(i))))] for f in right] for i in range(24)]
+        [[as_numbers(f(*replay.arguments(i)), None, "") for f in right] for i in range(24)]
     )
     for mistake in exercise.replays:
         rows = np.array([mistake.answer(*replay.arguments(i)) for i in range(24)], dtype=float)
         rows = rows.reshape(24, -1, 1, len(exercise.parts))
         assert rows.shape[1] * len(exercise.replays) <= 1000
         assert np.isclose(rows, results[:, None], rtol=1e-7).all(axis=-1).mean(axis=0).max() <= 0.75
-
-
-def list_of(result):
-    return list(result) if isinstance(result, cl.Interval) else result
 
 
 def taking(seconds, monkeypatch):

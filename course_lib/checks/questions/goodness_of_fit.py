@@ -160,7 +160,9 @@ def _power_cases(rng: Generator) -> Iterator[Case]:
     pool = rng.exponential(1, (500, 15))
     spread = pool[np.argsort(cramer_von_mises(_fitted_exponential(pool)))[25::50]]
     label = "300 studies of 15 exponential values, with only 10 null samples"
-    yield Case(label, rng.exponential(3, (300, 15)), rng.permutation(spread), 0.17)
+    yield Case(label, rng.exponential(3, (300, 15)), rng.permutation(spread), 0.2)
+    # Only at a high level does B + 2 in place of B + 1 reject one more of the ten.
+    yield Case(f"{label} and a level of 0.67", rng.exponential(3, (300, 15)), spread, 0.67)
 
 
 EXERCISES = [
