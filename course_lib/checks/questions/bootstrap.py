@@ -486,8 +486,8 @@ EXERCISES = [
         lesson="The spread of the replicates *is* the standard error. If the replicates are too "
         "low on average, the estimate is probably too low as well, so the correction raises it.",
         hints=[
-            "Each replicate stands for a whole study. Do you need the spread of one replicate, or "
-            "of the mean of B of them?",
+            "Each replicate is the result of a whole study. Do you need the spread of one "
+            "replicate, or of the mean of B of them?",
             "Suppose that the replicates are on average 1 below the estimate. Is the estimate "
             "then probably above or below the true value? Which way should you move it?",
         ],

@@ -592,8 +592,8 @@ EXERCISES = [
             ),
             Mistake(
                 "divided by B twice",
-                "That factor is the number of resamples. Each replicate stands for a whole study, "
-                "so average the squared errors and divide no further.",
+                "That factor is the number of resamples. Each replicate is the result of a whole "
+                "study, so average the squared errors and divide no further.",
                 lambda totals, counts, resamples, *rest: (
                     _ratio_mse(totals, counts, resamples, *rest) / resamples
                 ),

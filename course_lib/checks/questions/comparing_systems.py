@@ -307,7 +307,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "pooled variance",
-                "That interval assumes one variance for both layouts. Are their spreads alike?",
+                "That interval assumes one variance for both layouts. Are their spreads about "
+                "equal?",
                 _pooled_t,
             ),
             Mistake(
@@ -628,7 +629,7 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "sorted",
-                "The count is fixed. But sorting matches cheap runs with cheap runs, whatever "
+                "The count is fixed. But sorting pairs the lowest costs with each other, whatever "
                 "their demands were.",
                 lambda x, y: _paired(np.sort(x), np.sort(y)),
             ),

@@ -682,7 +682,7 @@ EXERCISES = [
             ),
             Mistake(
                 "too few batches",
-                "It goes on doubling when fewer than 16 batches would be left.",
+                "It continues to double m when fewer than 16 batches would be left.",
                 partial(_doubling, fewest=2),
             ),
             Mistake(
@@ -707,7 +707,8 @@ EXERCISES = [
             ),
             Mistake(
                 "size of r₁",
-                "It goes on doubling when r₁ is negative, but a negative r₁ is below the limit.",
+                "It continues to double m when r₁ is negative, but a negative r₁ is below the "
+                "limit.",
                 partial(_doubling, judged=abs),
             ),
             Mistake(

@@ -251,7 +251,7 @@ EXERCISES = [
             ),
             Mistake(
                 "divisor n",
-                "You divide v by the new count. S² has a divisor of one less.",
+                "You divide v by the new count. S² has the divisor n − 1.",
                 lambda p: np.multiply(_one_more(p), (1, p.old_count / (p.old_count + 1))),
             ),
             Mistake(

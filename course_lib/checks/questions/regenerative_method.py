@@ -311,7 +311,7 @@ EXERCISES = [
             "Start with a wait of 0, a total of 0 and a count of 1. The next wait is this wait, "
             "plus a service, minus a gap.",
             "If that is 0 or less, the new customer starts the *next* cycle: return without "
-            "counting them. Otherwise add them to the total and the count, and go on.",
+            "counting them. Otherwise add them to the total and the count, and continue.",
         ],
         mistakes=[
             Mistake(
@@ -512,7 +512,7 @@ EXERCISES = [
             ),
             Mistake(
                 "ratio not squared",
-                "Multiply out (D − θN)² again. What stands in front of the variance of the counts?",
+                "Multiply out (D − θN)² again. Which factor multiplies the variance of the counts?",
                 partial(_cycles_needed, power=1),
             ),
         ],

@@ -215,8 +215,8 @@ EXERCISES = [
         arguments=("n", "total", "total_of_squares"),
         cases=_sum_cases,
         truth=_variance,
-        lesson="The identity holds on numbers too. Lesson 02 shows when rounding error makes it "
-        "fail.",
+        lesson="Your numbers agree with the identity. Lesson 02 shows when rounding error makes "
+        "it fail.",
         hints=[
             "The mean is `total / n`. The identity then gives the sum of squared deviations.",
             "Subtract n times the squared mean from `total_of_squares`, and divide as S² does.",
