@@ -112,10 +112,10 @@ def guarded(function: Callable[..., Any], trial: Trial) -> Iterator[None]:
 @contextmanager
 def _no_input() -> Iterator[None]:
     def refuse(prompt: object = "") -> str:
-        raise Decided(
-            "Your function calls `input`, but nobody can type during a check. Use its arguments.",
-            "wrong form",
-        )
+        # What a kernel raises when nobody is there, so the grader knows it. IPython loads slowly.
+        from IPython.core.error import StdinNotImplementedError
+
+        raise StdinNotImplementedError("nobody can type during a check; use the arguments")
 
     usual, builtins.input = builtins.input, refuse
     try:

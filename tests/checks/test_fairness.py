@@ -166,7 +166,7 @@ def called_attribute(values):
         (SPREAD, lambda values: (values.mean(), values.std(ddof=1)), "root taken", "`variance`"),
         (SPREAD, lambda values: print(spread(values)), "no value", "`print`"),
         (SPREAD, lambda values: spread(values.round(3)), "close", "If you round during"),
-        (SPREAD, lambda values: float(input()), "wrong form", "`input`"),
+        (SPREAD, lambda values: float(input()), "error", "nobody can type"),
         ("edf-at-a-point", lambda data, x: round(100 * np.mean(data <= x), 1), "percentage", "100"),
         ("path-average", swapped_arguments, "arguments in the wrong order", "(levels, durations)"),
         ("refitted-null-draw", slip_in_a_second_function, "brackets missing", "1 / 12 * n"),
