@@ -78,6 +78,18 @@ def course_in_browser(home, *, command=("lab",), env=None, **size):
         yield Lab(server, page)
 
 
+def expect_an_answer_to_unfold(answer):
+    """A `details` element hides its mathematics until a click on what looks like a button."""
+    from playwright.sync_api import expect
+
+    button, formula = answer.locator("summary"), answer.locator("mjx-container").first
+    expect(button).to_have_css("cursor", "pointer")
+    expect(formula).to_be_attached()
+    expect(formula).to_be_hidden()
+    button.click()
+    expect(formula).to_be_visible()
+
+
 @pytest.fixture
 def lab(tmp_path):
     # One browser a test: while Playwright is open, its event loop would get in nbval's way.

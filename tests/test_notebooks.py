@@ -1,5 +1,6 @@
 """The shape of the committed notebooks. nbval runs the lessons and the worked sheets."""
 
+import functools
 import re
 
 import nbformat
@@ -10,11 +11,20 @@ from course_lib.checks import Proof, student
 from course_lib.checks.catalogue import exercises
 from course_lib.checks.cells import role_of
 from course_lib.classroom.build import require_passes
+from course_lib.classroom.pages import terms
 from course_lib.classroom.sheets import BLANK_PROOF, make_sheet, refresh_numbers
 from course_lib.explorers import explorers
 
 pytestmark = pytest.mark.parametrize("chapter", material.chapters())
 FOLDERS = ("notebooks", "exercises", "solutions")
+QUESTION = r"\*\*(?:Predict|Quick question)\b"
+# One question, then its answer. Without the blank lines, the answer is not read as Markdown.
+FOLDED_QUESTION = re.compile(
+    rf"{QUESTION}\.\*\*(?:(?!{QUESTION}).)+?\n<details><summary>Answer</summary>\n\n"
+    rf"(?:(?!{QUESTION}).)+?\n\n</details>",
+    re.S,
+)
+all_terms = functools.cache(terms)
 
 
 def read(folder, chapter):
@@ -44,6 +54,21 @@ def test_the_lesson_has_slides(chapter):
     kinds = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in cells]
     assert kinds[0] == "slide" and kinds.count("slide") >= 5
     assert set(kinds) <= {"slide", "skip", None}  # the presenter drops cells marked "-"
+
+
+def test_each_question_has_a_folded_answer_and_the_lesson_asks_quick_ones(chapter):
+    lesson = read("notebooks", chapter)
+    for cell in lesson.cells:
+        if cell.cell_type == "markdown":
+            rest = FOLDED_QUESTION.sub("", cell.source)
+            assert not re.search(rf"{QUESTION}|</?details", rest), cell.source
+    assert text(lesson, "markdown").count("**Quick question.**") >= 2
+
+
+def test_the_lesson_lists_no_term_that_is_listed_elsewhere(chapter):
+    listed = [(term.casefold(), where) for term, _, where in all_terms()]
+    own = [term for term, where in listed if where == chapter]
+    assert sorted(term for term, _ in listed if term in own) == sorted(set(own))
 
 
 def test_links_lead_somewhere_and_outputs_hold_no_paths(chapter):

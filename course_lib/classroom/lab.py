@@ -95,6 +95,7 @@ def _arguments(folder: Path, notebook: str, options: Sequence[str]) -> list[str]
 def _prefer_this_environment() -> None:
     """Put this environment's kernel and commands ahead of any others of the same name."""
     for variable, place in [
+        ("JUPYTER_PATH", _CONFIG),  # for its labextensions/
         ("JUPYTER_PATH", Path(sys.prefix, "share", "jupyter")),
         ("JUPYTER_CONFIG_PATH", _CONFIG),
         ("PATH", sysconfig.get_path("scripts")),

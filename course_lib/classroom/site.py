@@ -13,12 +13,15 @@ from .extras import require
 
 TITLE = "How far to trust a simulation"
 CONTENTS = ".simcourse-site"  # lists the files of the last build, which the next may replace
+_ANSWERS = Path(__file__).parent / "jupyter/labextensions/simcourse-answers/static/answers.css"
 _CONFIGURATION = {
     "project": TITLE,
     "html_title": TITLE,
     "html_theme": "furo",
     "html_copy_source": False,
     "html_show_copyright": False,
+    "html_static_path": [str(_ANSWERS)],
+    "html_css_files": [_ANSWERS.name],
     "extensions": ["myst_nb", "sphinx-mathjax-offline"],
     "myst_enable_extensions": ["dollarmath"],
     "myst_heading_anchors": 3,

@@ -22,8 +22,8 @@ TOPS = {"exponential": 1.05, "lognormal": 1.5, "rare event": 1.05, "Chebyshev's 
 SPACINGS = {"rare event": 1, "Chebyshev's extreme": 2}
 
 
-def _misses(rng: Generator, n: int, output: str) -> Floats:
-    """Each study's miss in standard errors, or its plain mean if there is no standard error."""
+def _errors(rng: Generator, n: int, output: str) -> Floats:
+    """Each study's error in standard errors, or its plain mean if there is no standard error."""
     model = DISTRIBUTIONS[output]
     means = sum(model.draw(rng, STUDIES) for _ in range(n)) / np.float64(n)
     if model.mean is None or model.sd is None:
@@ -33,21 +33,21 @@ def _misses(rng: Generator, n: int, output: str) -> Floats:
 
 @dataclass(frozen=True)
 class Shape:
-    misses: Floats
+    errors: Floats
     edges: Floats
     standardised: bool
 
 
 def _shape(rng: Generator, n: int, output: str) -> Shape:
-    misses, sd = _misses(rng, n, output), DISTRIBUTIONS[output].sd
+    errors, sd = _errors(rng, n, output), DISTRIBUTIONS[output].sd
     width, centre = 0.2, 0.0
     if sd and output in SPACINGS:
         # Centre a bar on each possible mean, or the bars would catch unequal numbers of them.
         step = SPACINGS[output] / (sd * math.sqrt(n))
         width = step / math.ceil(step / 1.1)
-        centre = misses[0] % width
+        centre = errors[0] % width
     bars = math.ceil(REACH / width) + 1
-    return Shape(misses, centre + width * (np.arange(-bars, bars) + 0.5), sd is not None)
+    return Shape(errors, centre + width * (np.arange(-bars, bars) + 0.5), sd is not None)
 
 
 def _stage_shape(ax: Axes, output: str) -> None:
@@ -59,7 +59,7 @@ def _stage_shape(ax: Axes, output: str) -> None:
 
 
 def _draw_shape(ax: Axes, shape: Shape) -> None:
-    plots.histogram(ax, shape.misses, shape.edges, label=f"{STUDIES:,} studies")
+    plots.histogram(ax, shape.errors, shape.edges, label=f"{STUDIES:,} studies")
     z = np.linspace(-REACH, REACH, 201)
     ax.plot(z, np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi), color=plots.ORANGE, label="normal")
 
@@ -67,19 +67,19 @@ def _draw_shape(ax: Axes, shape: Shape) -> None:
 def _read_shape(shape: Shape) -> str:
     if not shape.standardised:
         return (
-            f"{np.mean(abs(shape.misses) < 1):.0%} of the means lie between −1 and 1, and "
-            f"{np.mean(abs(shape.misses) > REACH):.0%} are off the picture."
+            f"{np.mean(abs(shape.errors) < 1):.0%} of the means lie between −1 and 1, and "
+            f"{np.mean(abs(shape.errors) > REACH):.0%} are outside the picture."
         )
     return (
-        f"{np.mean(shape.misses < -1.96):.1%} of studies are more than 1.96 standard errors too "
-        f"low, and {np.mean(shape.misses > 1.96):.1%} that much too high. The normal curve says "
-        "2.5% each."
+        f"{np.mean(shape.errors < -1.96):.1%} of studies are more than 1.96 standard errors too "
+        f"low, and {np.mean(shape.errors > 1.96):.1%} are that much too high. The normal curve "
+        "gives 2.5% for each side."
     )
 
 
 shape_of_the_mean = Explorer(
-    title="Does the mean's distribution become normal?",
-    alt="A histogram of standardised means under a normal curve. With few runs it is lopsided.",
+    title="The distribution of the sample mean, and the normal curve",
+    alt="A histogram of standardised means under a normal curve. With few runs it is skewed.",
     controls=[
         Slider("n", "runs in a study", SIZES, 2),
         Menu("output", "output", list(DISTRIBUTIONS), "exponential"),
@@ -96,21 +96,21 @@ MULTIPLES = np.arange(1, 226) / 50
 
 @dataclass(frozen=True)
 class Tails:
-    sizes: Floats  # of the misses, in standard errors, from least to greatest
+    sizes: Floats  # of the errors, in standard errors, from least to greatest
     c: float
 
     def observed(self, c: Floats | float) -> Floats:
-        # The allowance keeps a miss of exactly c from being lost to rounding.
+        # The allowance keeps an error of exactly c from being lost to rounding.
         return np.asarray(1 - np.searchsorted(self.sizes, c - 1e-9) / len(self.sizes))
 
 
 def _tails(rng: Generator, c: float, n: int, output: str) -> Tails:
-    return Tails(np.sort(abs(_misses(rng, n, output))), c)
+    return Tails(np.sort(abs(_errors(rng, n, output))), c)
 
 
 def _stage_tails(ax: Axes) -> None:
     ax.set(xlim=(0, MULTIPLES[-1]), yscale="log", ylim=(4e-5, 1.3))
-    ax.set(xlabel="c (standard errors)", ylabel="chance of missing by c or more")
+    ax.set(xlabel="c (standard errors)", ylabel="chance of an error of c or more")
     ax.set_yticks([0.0001, 0.001, 0.01, 0.1, 1], labels=["0.01%", "0.1%", "1%", "10%", "100%"])
     bound, normal = np.minimum(1, MULTIPLES**-2), 2 * special.ndtr(-MULTIPLES)
     ax.plot(MULTIPLES, bound, "-.", color=plots.GREEN, label="Chebyshev's bound")
@@ -124,16 +124,16 @@ def _draw_tails(ax: Axes, tails: Tails) -> None:
 
 def _read_tails(tails: Tails) -> str:
     return (
-        f"At c = {tails.c:g}, Chebyshev allows {1 / tails.c**2:.1%}, the normal curve predicts "
-        f"{2 * special.ndtr(-tails.c):.2%}, and {tails.observed(tails.c):.2%} of {STUDIES:,} "
-        "studies missed by that much."
+        f"At c = {tails.c:g}, Chebyshev's bound is {1 / tails.c**2:.1%} and the normal "
+        f"approximation is {2 * special.ndtr(-tails.c):.2%}. Of {STUDIES:,} studies, "
+        f"{tails.observed(tails.c):.2%} had an error of c standard errors or more."
     )
 
 
 three_tails = Explorer(
-    title="A ceiling, an approximation, and what happens",
+    title="The chance of a large error: bound, approximation and observation",
     alt="Three falling curves. The observed tail lies far below Chebyshev's bound, and leaves the "
-    "normal curve for large misses.",
+    "normal curve for large errors.",
     controls=[
         Slider("c", "c", [1, 1.5, 1.96, 2, 2.5, 3, 3.5, 4], 2),
         Slider("n", "runs in a study", SIZES, 5),

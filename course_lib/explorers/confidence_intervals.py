@@ -48,14 +48,14 @@ def _draw_studies(ax: Axes, studies: Studies) -> None:
 def _read_studies(studies: Studies) -> str:
     below, above = np.sum(studies.highs < studies.truth), np.sum(studies.lows > studies.truth)
     return (
-        f"{below + above} of {STUDIES} intervals miss ({below} too low, {above} too high), where "
-        f"the level promises {STUDIES * (1 - studies.confidence):.0f} on average. Their mean width "
-        f"is {np.mean(studies.highs - studies.lows):.2f}."
+        f"{below + above} of {STUDIES} intervals miss ({below} too low, {above} too high). The "
+        f"level promises {STUDIES * (1 - studies.confidence):.0f} on average. The mean width of "
+        f"the intervals is {np.mean(studies.highs - studies.lows):.2f}."
     )
 
 
 hundred_intervals = Explorer(
-    title="The intervals move, and the truth stays still",
+    title="A hundred studies give a hundred intervals for one true mean",
     alt="A hundred intervals side by side. Most cross the line of the true mean; a few miss it.",
     controls=[
         Slider("n", "runs in a study", [5, 10, 20, 40, 80, 160, 320, 640], 20),
@@ -95,20 +95,20 @@ def _stage_curve(ax: Axes) -> None:
 def _draw_curve(ax: Axes, curve: Curve) -> None:
     ax.plot(P_GRID, curve.coverage, color=plots.BLUE, linewidth=1.2, label="coverage")
     ax.plot(curve.p, curve.at_p, "D", color=plots.ORANGE, markersize=8, label="at the chosen p")
-    plots.truth(ax, y=curve.confidence, label="promised")
+    plots.truth(ax, y=curve.confidence, label="confidence level")
 
 
 def _read_curve(curve: Curve) -> str:
     return (
-        f"At p = {curve.p:g} you expect {curve.n * curve.p:g} of {curve.n:,} runs to succeed, and "
+        f"At p = {curve.p:g} you expect {curve.n * curve.p:g} successes in {curve.n:,} runs, and "
         f"the {curve.confidence:.0%} interval holds p in {curve.at_p:.1%} of studies"
         f"{', which is below the picture' if curve.at_p < 0.5 else ''}."
     )
 
 
 proportion_coverage = Explorer(
-    title="Coverage depends on p, and is worst where successes are few",
-    alt="A jagged curve of coverage against p. For Wald's interval it plunges as p nears 0.",
+    title="The exact coverage of an interval, for each true probability p",
+    alt="A jagged curve of coverage against p. For Wald's interval it falls steeply near p = 0.",
     controls=[
         Slider("n", "runs in a study", [10, 20, 50, 100, 200, 500, 1000], 100),
         Slider("p", "true p", [0.001, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.5], 0.025),

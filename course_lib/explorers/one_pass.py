@@ -79,12 +79,12 @@ def _read_accuracy(accuracy: Accuracy) -> str:
     results = ", ".join(f"{name} {value:.4g}" for name, value in accuracy.first_sample.items())
     return (
         f"The first of the {SAMPLES} samples has variance {accuracy.truth:.4g}. With an offset "
-        f"of 1e{accuracy.power}, the methods give it as: {results}."
+        f"of 1e{accuracy.power}, the algorithms give: {results}."
     )
 
 
 digits_lost = Explorer(
-    title="Sums of squares lose digits twice as fast",
+    title="Correct digits of the variance, for three algorithms",
     alt="Correct digits fall as the offset grows, twice as steeply for sums of squares.",
     controls=[
         Slider("power", "zeros in the offset", POWERS.tolist(), 8),
@@ -167,15 +167,15 @@ def _read_streams(streams: Streams) -> str:
     return (
         f"After {len(means):,} values the first stream has mean {means[-1]:.3f} (truth "
         f"{source.mean:.3f}) and sd {streams.sds[-1, 0]:.3f} (truth {source.sd:.3f}). Of its "
-        f"steps, {away:.0%} took the mean further from the truth."
+        f"values, {away:.0%} moved the mean further from the truth."
     )
 
 
 running_statistics = Explorer(
-    title="Running statistics settle, but not steadily",
-    alt="A running mean and a running sd wander about their true values, less and less widely.",
+    title="The running mean and sd of several streams",
+    alt="A running mean and a running sd vary around their true values, less and less.",
     controls=[
-        Menu("source", "draws", list(SOURCES), "exponential, mean 3"),
+        Menu("source", "distribution", list(SOURCES), "exponential, mean 3"),
         Slider("n", "values", [10, 30, 100, 300, 1000, 3000, LONGEST], 1000),
         Slider("streams", "streams", [1, 2, 5, 10, 20], 5),
     ],
@@ -252,10 +252,10 @@ def _read_path(path: Path) -> str:
 
 
 step_path = Explorer(
-    title="The average over events settles on the wrong number",
+    title="Two ways to average the number of people at a counter",
     alt="A step path with two averages. Only the one weighted by time approaches the truth.",
     controls=[
-        Slider("arrival_rate", "arrivals a minute", [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7], 0.5),
+        Slider("arrival_rate", "arrivals per minute", [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7], 0.5),
         Slider("minutes", "minutes simulated", [GLIMPSE, 100, 300, 1000, 3000, LONGEST], 1000),
     ],
     compute=_path,

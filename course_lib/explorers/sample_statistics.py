@@ -46,14 +46,14 @@ def _draw_distance(ax: Axes, sample: Sample) -> None:
 def _read_distance(sample: Sample) -> str:
     values = sample.values
     return (
-        f"From {sample.centre:g} the distance is {sample.distance(sample.centre):.3f}. It is least "
-        f"at the mean, {values.mean():.3f}, where it is s = {values.std():.3f}. Without the last "
-        f"value, the mean is {values[:-1].mean():.3f} and s is {values[:-1].std():.3f}."
+        f"From {sample.centre:g} the distance is {sample.distance(sample.centre):.3f}. The mean is "
+        f"{values.mean():.3f} and s is {values.std():.3f}. Without the last value, the mean is "
+        f"{values[:-1].mean():.3f} and s is {values[:-1].std():.3f}."
     )
 
 
 rms_distance = Explorer(
-    title="The curve is lowest at the mean, and its height there is s",
+    title="The rms distance from each possible centre to the sample",
     alt="A rounded V above a row of needle tips. Its lowest point lies over their mean.",
     controls=[
         Slider("centre", "your centre", [k / 20 for k in range(61)], 2.0),
@@ -112,16 +112,17 @@ def _draw_divisors(single: Axes, average: Axes, estimates: Estimates) -> None:
 
 def _read_divisors(estimates: Estimates) -> str:
     return (
-        f"Over {STUDIES:,} studies, the estimate averages {estimates.by_n_less_one.mean():.2f} of "
-        f"the true {estimates.quantity} with divisor n − 1, and {estimates.by_n.mean():.2f} with "
-        f"divisor n. Even with n − 1, {np.mean(estimates.by_n_less_one < 1):.0%} are too low."
+        f"Over {STUDIES:,} studies, the average estimate is {estimates.by_n_less_one.mean():.2f} "
+        f"times the true {estimates.quantity} with divisor n − 1, and {estimates.by_n.mean():.2f} "
+        f"times with divisor n. With n − 1, {np.mean(estimates.by_n_less_one < 1):.0%} of the "
+        "estimates are too low."
     )
 
 
 two_divisors = Explorer(
-    title="Dividing by n comes out too low on average",
-    alt="Estimates scatter widely under both divisors. Only with n − 1 do the variances average "
-    "out at the truth.",
+    title="Estimates with divisor n and with divisor n − 1, compared with the truth",
+    alt="Estimates scatter widely under both divisors. The average variance equals the truth "
+    "only with divisor n − 1.",
     controls=[
         Slider("n", "runs in a study", [2, 3, 5, 10, 20, 50], 5),
         Menu("quantity", "quantity", list(POWERS), "variance"),

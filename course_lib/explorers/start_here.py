@@ -43,16 +43,16 @@ def _draw(ax: Axes, answers: Answers) -> None:
 
 def _read(answers: Answers) -> str:
     means = answers.means
-    typical_miss = np.sqrt(np.mean((means - MEAN_PACKETS) ** 2))
+    typical_error = np.sqrt(np.mean((means - MEAN_PACKETS) ** 2))
     return (
         f"With {answers.runs:,} {'run' if answers.runs == 1 else 'runs'} each, the answers go from "
-        f"{means.min():.0f} to {means.max():.0f}. A typical miss is {typical_miss:.1f} packets."
+        f"{means.min():.0f} to {means.max():.0f}. The typical error is {typical_error:.1f} packets."
     )
 
 
 many_answers = Explorer(
     title="Two hundred people, one program, two hundred answers",
-    alt="Two hundred dots scattered about the true mean of 225 packets. More runs draw them in.",
+    alt="Two hundred dots are scattered above and below the true mean of 225 packets.",
     controls=[Slider("runs", "runs each", [1, 4, 25, 100, 400, 1600], 4)],
     compute=_answers,
     stage=_stage,

@@ -72,19 +72,19 @@ def _draw_approach(left: Axes, right: Axes, study: Approach) -> None:
 def _read_approach(study: Approach) -> str:
     forecast = (MULTIPLES[study.rule] * 60 * SHOP.std_overtime / study.target) ** 2
     return (
-        f"It stops after {study.n[-1]:,} days (the true σ calls for {np.ceil(forecast):,.0f}) and "
-        f"says {study.means[-1]:.1f} ± {Z * study.std_errors[-1]:.1f} minutes. The truth is "
-        f"{TRUE_MINUTES:.1f}."
+        f"It stops after {study.n[-1]:,} days and reports {study.means[-1]:.1f} ± "
+        f"{Z * study.std_errors[-1]:.1f} minutes. The truth is {TRUE_MINUTES:.1f}. With the true "
+        f"σ, the formula gives {np.ceil(forecast):,.0f} days."
     )
 
 
 closing_in = Explorer(
-    title="The study stops when its error first drops below the target",
-    alt="A running mean in a narrowing band, and its error falling jaggedly to the target.",
+    title="One study, from its second day until it meets the target",
+    alt="A running mean in a narrowing band, and its half-width falling to the target.",
     controls=[
         Menu("rule", "kind of target", list(MULTIPLES), "half-width"),
         Slider("target", "target (minutes)", [2, 3, 4, 6, 8, 12, 16], 4),
-        Slider("least", "least runs", [2, 5, 10, 30, 100], 100),
+        Slider("least", "minimum runs", [2, 5, 10, 30, 100], 100),
     ],
     compute=_approach,
     stage=_stage_approach,
@@ -131,7 +131,7 @@ def _stops(rng: Generator, p: float, least: int, rule: str) -> Stops:
 
 
 def _stage_stops(ax: Axes) -> None:
-    ax.set(xlim=(0, STUDIES + 1), ylim=(-0.2, 2.3), xlabel="study", ylabel="answer ÷ true p")
+    ax.set(xlim=(0, STUDIES + 1), ylim=(-0.2, 2.3), xlabel="study", ylabel="estimate ÷ true p")
 
 
 def _draw_stops(ax: Axes, stops: Stops) -> None:
@@ -142,17 +142,17 @@ def _draw_stops(ax: Axes, stops: Stops) -> None:
 def _read_stops(stops: Stops) -> str:
     right = np.sum((stops.lows <= 1) & (stops.highs >= 1))
     return (
-        f"{right} of {STUDIES} studies hold the truth, and {np.sum(stops.hits == 0)} stopped "
-        f"without ever seeing the event. They made {stops.n.mean():,.0f} runs on average."
+        f"{right} of {STUDIES} intervals hold the truth. {np.sum(stops.hits == 0)} studies stopped "
+        f"without ever seeing the event. A study made {stops.n.mean():,.0f} runs on average."
     )
 
 
 rare_event_trap = Explorer(
-    title="A study that has seen only zeros may think that it is done",
-    alt="A hundred answers with error bars. By the textbook's rule many are crosses at exactly 0.",
+    title="A hundred studies of a rare event, each stopped by the rule",
+    alt="A hundred intervals. With the textbook rule, many are only a cross at exactly 0.",
     controls=[
         Slider("p", "true p", [0.002, 0.005, 0.01, 0.02, 0.05, 0.1], 0.01),
-        Slider("least", "least number of runs", [30, 100, 200, 500, 1000], 100),
+        Slider("least", "minimum runs", [30, 100, 200, 500, 1000], 100),
         Menu("rule", "rule", RULES, "textbook"),
     ],
     compute=_stops,

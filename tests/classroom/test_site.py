@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from course_lib import material
 from course_lib.classroom import site
-from tests.browser import browser_page
+from tests.browser import browser_page, expect_an_answer_to_unfold
 
 
 class Page(HTMLParser):
@@ -54,9 +54,11 @@ def test_mathematics_pictures_and_search_work_offline(built):
             page.evaluate("MathJax.startup.promise")
             expect(page.locator("mjx-container").first).to_be_visible()
             assert page.locator("mjx-merror").count() == 0, chapter
-            assert "$" not in "".join(page.locator("article p").all_inner_texts()), chapter
+            assert "$" not in "".join(page.locator("article p").all_text_contents()), chapter
             widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
             assert len(widths) >= 5 and min(widths) > 700, chapter
+            if chapter.startswith("05"):
+                expect_an_answer_to_unfold(page.locator("details:has(mjx-container)").first)
         page.goto((built / "search.html").as_uri() + "?q=Wilson")
         expect(page.locator("#search-results")).to_contain_text("Confidence intervals")
         assert outside == []

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from course_lib import material
 from course_lib.classroom.slides import present
-from tests.browser import course_in_browser
+from tests.browser import course_in_browser, expect_an_answer_to_unfold
 
 # What is on the screen, and anything of it that is cut off.
 MEASURE = """() => {
@@ -26,10 +26,14 @@ MEASURE = """() => {
     }
     return faults;
 }"""
+OPEN_ANSWERS = """() => {
+    for (const answer of document.querySelectorAll('.jp-deck-mod-onscreen details'))
+        answer.open = true;
+}"""
 READY = """index => {
     const cell = document.querySelector('.jp-Cell.jp-deck-mod-onscreen');
     return cell?.dataset.windowedListIndex == index && !cell.innerText.includes('Loading widget')
-        && !cell.querySelector('.jp-RenderedMarkdown')?.innerText.includes('$')
+        && !cell.querySelector('.jp-RenderedMarkdown')?.textContent.includes('$')
         && [...cell.querySelectorAll('img')].every(image => image.complete);
 }"""
 
@@ -73,6 +77,8 @@ def faults_in(lab, chapter):
             expect(live.first).to_be_visible()
             if lab.page.locator(".jp-deck-mod-onscreen .simcourse-explorer").count():
                 expect(live.locator("img").first).to_be_visible()
+        # A slide that fits with its answers open also fits with them closed.
+        lab.page.evaluate(OPEN_ANSWERS)
         faults += [(chapter, cell.source[:50], fault) for fault in lab.page.evaluate(MEASURE)]
     return faults
 
@@ -82,7 +88,10 @@ def test_every_slide_fits_and_a_slider_works(tmp_path):
     with course_in_browser(tmp_path, command=("slides", "05"), height=800) as lab:
         page = lab.page
         page.goto(f"{lab.server.url}?token={lab.server.token}")
-        next(cell for cell in slides(lab, "05-confidence-intervals") if "explore." in cell.source)
+        lesson = slides(lab, "05-confidence-intervals")
+        next(cell for cell in lesson if "$" in cell.source.partition("<details>")[2])
+        expect_an_answer_to_unfold(page.locator(".jp-deck-mod-onscreen details"))
+        next(cell for cell in lesson if "explore." in cell.source)
         explorer = page.locator(".jp-deck-mod-onscreen .simcourse-explorer")
         expect(explorer.get_by_role("status")).to_contain_text("promises 5 on average")
         before = explorer.locator("img").screenshot()
