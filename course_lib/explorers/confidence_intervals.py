@@ -100,14 +100,14 @@ def _draw_curve(ax: Axes, curve: Curve) -> None:
 
 def _read_curve(curve: Curve) -> str:
     return (
-        f"At p = {curve.p:g} you expect {curve.n * curve.p:g} successes in {curve.n:,} runs, and "
-        f"the {curve.confidence:.0%} interval holds p in {curve.at_p:.1%} of studies"
+        f"At p = {curve.p:g}, the expected number of successes is {curve.n * curve.p:g}. "
+        f"The {curve.confidence:.0%} interval holds p in {curve.at_p:.1%} of studies"
         f"{', which is below the picture' if curve.at_p < 0.5 else ''}."
     )
 
 
 proportion_coverage = Explorer(
-    title="The exact coverage of an interval, for each true probability p",
+    title="The coverage of an interval, for each true probability p",
     alt="A jagged curve of coverage against p. For Wald's interval it falls steeply near p = 0.",
     controls=[
         Slider("n", "runs in a study", [10, 20, 50, 100, 200, 500, 1000], 100),

@@ -142,8 +142,9 @@ def _draw_stops(ax: Axes, stops: Stops) -> None:
 def _read_stops(stops: Stops) -> str:
     right = np.sum((stops.lows <= 1) & (stops.highs >= 1))
     return (
-        f"{right} of {STUDIES} intervals hold the truth. {np.sum(stops.hits == 0)} studies stopped "
-        f"without ever seeing the event. A study made {stops.n.mean():,.0f} runs on average."
+        f"{right} of {STUDIES} intervals hold the truth. The event never happened in "
+        f"{np.sum(stops.hits == 0)} of the studies. A study made {stops.n.mean():,.0f} runs on "
+        "average."
     )
 
 

@@ -5,6 +5,8 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser import expect_an_answer_to_unfold
+
 pytestmark = pytest.mark.browser
 
 LESSON = "notebooks/05-confidence-intervals.ipynb"
@@ -22,6 +24,11 @@ def test_read_run_slide_save_reopen_and_work_a_sheet(lab):
     assert loaded(lab.output("Flights vary widely").locator("img"))
     assert loaded(lab.output(EXPLORER).locator("img"))
     expect(lab.output(EXPLORER).get_by_role("slider")).to_have_count(0)
+
+    question = next(
+        i for i, text in enumerate(lab.sources()) if "$" in text.partition("<details>")[2]
+    )
+    expect_an_answer_to_unfold(lab.cell(question).locator("details"))
 
     lab.run_all()
     assert lab.errors() == []
