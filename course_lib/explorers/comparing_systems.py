@@ -22,7 +22,7 @@ RIVALS = {
     "(20, 50)": (20, 50),
 }
 SUMMARIES: dict[str, Any] = {"means": np.mean, "medians": np.median, "sds": np.std}
-REACH = 12  # of the axis of differences
+REACH = 10  # of the axis of differences
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,10 @@ def _test(rng: Generator, rival: str, n: int, summary: str, resamples: int) -> T
 
 
 def _stage_test(runs: Axes, null: Axes) -> None:
-    runs.set(xlim=(-0.6, 1.6), ylim=(93, 130), ylabel="cost a period", title="the runs")
+    runs.set(xlim=(-0.6, 1.6), ylim=(95, 130), ylabel="cost per period", title="the runs")
     runs.set_xticks([0, 1], labels=["(20, 40)", "the rival"])
     null.set(xlim=(-REACH, REACH), ylim=(0, 1.08), yticks=[], title="resamples from the pool")
-    null.set(xlabel="difference, (20, 40) less the rival", ylabel="how often")
+    null.set(xlabel="difference, (20, 40) minus the rival", ylabel="number of resamples")
 
 
 def _draw_test(runs: Axes, null: Axes, test: Test) -> None:
@@ -79,8 +79,8 @@ def _read_test(test: Test) -> str:
 
 
 null_difference = Explorer(
-    title="Is the observed difference more than pooled runs would show?",
-    alt="Two columns of runs, and a bell of resampled differences with its two tails marked.",
+    title="The observed difference, and differences resampled from the pool",
+    alt="Two columns of runs, and a histogram of resampled differences with both tails marked.",
     controls=[
         Menu("rival", "rival policy", list(RIVALS), "(20, 80)"),
         Slider("n", "runs of each", [5, 10, 20, 40, 80, 160, 320], 10),
@@ -139,7 +139,7 @@ def _studies(rng: Generator, pair: str, streams: str, n: int) -> Studies:
 
 def _stage_studies(runs: Axes, intervals: Axes, pair: str) -> None:
     a, b = _exact_costs(pair)
-    runs.set(xlim=(a - 15, a + 15), ylim=(b - 15, b + 15), title="run i of each policy")
+    runs.set(xlim=(a - 15, a + 15), ylim=(b - 15, b + 15), title="one run of each policy per point")
     runs.set(xlabel=f"cost of {PAIRS[pair][0]}", ylabel=f"cost of {PAIRS[pair][1]}")
     intervals.set(xlim=(0, STUDIES + 1), ylim=(a - b - 11, a - b + 11), title="95% intervals")
     intervals.set(xlabel="study", ylabel="difference in mean cost")
@@ -163,8 +163,8 @@ def _read_studies(studies: Studies) -> str:
 
 
 common_streams = Explorer(
-    title="Shared luck cancels in a difference",
-    alt="A cloud of paired costs, and forty intervals for their difference against the truth.",
+    title="Forty studies of the difference between two policies",
+    alt="A scatter plot of two policies' costs, and forty intervals for their mean difference.",
     controls=[
         Menu("streams", "streams", list(STREAMS), "independent"),
         Menu("pair", "policies", list(PAIRS), "(20, 55) and (25, 60)"),

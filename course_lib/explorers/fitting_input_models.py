@@ -29,7 +29,8 @@ def _drop(shape: Any, scale: Any) -> Floats:
     return TOLL.log_likelihood - terms.sum(axis=-1)
 
 
-def _height(corner: Floats) -> float:
+def _log_likelihood(corner: Floats) -> float:
+    """Measured from its maximum, which makes no difference to the search."""
     return -float(_drop(*corner)) if corner.min() > 0 else -np.inf
 
 
@@ -57,10 +58,10 @@ class Search:
 
 def _search(rng: Generator, steps: int, start: str) -> Search:
     corners = list(np.array(STARTS[start]) + [[0, 0], [2, 0], [0, 0.2]])
-    triangles, move = [sorted(corners, key=_height, reverse=True)], ""
+    triangles, move = [sorted(corners, key=_log_likelihood, reverse=True)], ""
     for _ in range(steps):
-        corners, move = _step(_height, triangles[-1])
-        triangles.append(sorted(corners, key=_height, reverse=True))
+        corners, move = _step(_log_likelihood, triangles[-1])
+        triangles.append(sorted(corners, key=_log_likelihood, reverse=True))
     path = np.array(triangles)
     return Search(path, _drop(*path[:, 0].T), move)
 
@@ -72,10 +73,10 @@ def _stage_search(surface: Axes, progress: Axes) -> None:
         shapes, scales, _drop(shapes, scales), levels, colors=plots.GREY, linewidths=0.7
     )
     surface.clabel(lines, levels[2:], fmt="−%g", fontsize=8)
-    surface.plot(*TOLL.parameters, "+", color=plots.BLACK, markersize=11, zorder=6, label="peak")
+    surface.plot(*TOLL.parameters, "+", color=plots.BLACK, markersize=11, zorder=6, label="maximum")
     surface.set(xlim=(0, 24), ylim=(0, 1.8), xlabel="shape α", ylabel="scale β (seconds)")
-    progress.set(xlim=(-1, MOST_STEPS + 1), xlabel="step", yscale="log", ylim=(1e-9, 1e3))
-    progress.set(ylabel="log-likelihood still to gain")
+    progress.set(xlim=(-1, MOST_STEPS + 1), xlabel="step", yscale="log", ylim=(1e-7, 1e3))
+    progress.set(ylabel="maximum L − best L so far")
 
 
 def _draw_search(surface: Axes, progress: Axes, search: Search) -> None:
@@ -84,7 +85,7 @@ def _draw_search(surface: Axes, progress: Axes, search: Search) -> None:
     earlier = np.concatenate([closed, gaps], axis=1).reshape(-1, 2)
     surface.plot(*earlier.T, color=plots.BLUE, linewidth=0.9, label="earlier triangles")
     surface.plot(*closed[-1].T, "o-", color=plots.ORANGE, markersize=4, label="latest triangle")
-    drops = np.maximum(search.drops, 2e-9)
+    drops = np.maximum(search.drops, 2e-7)
     progress.plot(drops, color=plots.BLUE)
     progress.plot(len(drops) - 1, drops[-1], "o", color=plots.ORANGE)
 
@@ -94,13 +95,13 @@ def _read_search(search: Search) -> str:
     when = f"Step {len(search.drops) - 1} was {search.move}." if search.move else "No steps yet."
     return (
         f"{when} The best corner has shape {shape:.2f} and scale {scale:.3f} (a mean of "
-        f"{shape * scale:.2f} s), and is {search.drops[-1]:.2g} below the peak."
+        f"{shape * scale:.2f} s), and its L is {search.drops[-1]:.2g} below the maximum."
     )
 
 
 simplex_steps = Explorer(
-    title="The triangle finds the ridge, then crawls along it to the peak",
-    alt="Contours of the log-likelihood form a curved ridge. A trail of triangles climbs along it.",
+    title="The Nelder–Mead search for the maximum of the log-likelihood",
+    alt="Contours of the log-likelihood, and a series of triangles that approaches its maximum.",
     controls=[
         Slider("steps", "steps", range(MOST_STEPS + 1), 12),
         Menu("start", "start at", list(STARTS), "shape 2, scale 1"),
@@ -117,7 +118,7 @@ simplex_steps = Explorer(
 RESAMPLES = 999
 METHODS = ("delta method", "nonparametric bootstrap", "parametric bootstrap")
 # The range of arrival rates, and the range of waits that the picture shows.
-TRAFFIC = {"light to moderate": ((0, 0.1), (0, 9)), "heavy": ((0.12, 0.165), (-50, 170))}
+TRAFFIC = {"light to moderate": ((0, 0.1), (0, 8)), "heavy": ((0.12, 0.165), (-50, 170))}
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,7 @@ def _bands(rng: Generator, n: int, traffic: str, confidence: float) -> Bands:
 def _stage_bands(left: Axes, middle: Axes, right: Axes, traffic: str) -> None:
     rates, waits = TRAFFIC[traffic]
     for ax, method in zip((left, middle, right), METHODS):
-        ax.set(title=method, xlim=rates, ylim=waits, xlabel="arrivals a second, λ")
+        ax.set(title=method, xlim=rates, ylim=waits, xlabel="arrivals per second, λ")
         ax.locator_params(axis="x", nbins=3)
         ax.axhline(0, color=plots.GREY, linewidth=0.6)
     left.set(ylabel="mean wait (seconds)")
@@ -170,13 +171,14 @@ def _read_bands(bands: Bands) -> str:
     return (
         f"At λ = {bands.rates[-1]:g} the truth is {toll_booth.mean_wait(bands.rates[-1]):.1f} s. "
         f"From left to right the bands give {spans[0]}, {spans[1]} and {spans[2]}. The queue is "
-        f"unstable in {bands.unstable[0]} and {bands.unstable[1]} of the {RESAMPLES} refits."
+        f"unstable in {bands.unstable[0]} of the {RESAMPLES} nonparametric refits, and in "
+        f"{bands.unstable[1]} of the parametric ones."
     )
 
 
 three_bands = Explorer(
-    title="Doubt about the input grows into doubt about the wait as traffic rises",
-    alt="Three alike bands about a rising curve of mean wait against arrival rate, each widening.",
+    title="Input uncertainty in the mean wait grows with the arrival rate",
+    alt="Three similar bands around a curve of mean wait. Each widens as the arrival rate rises.",
     controls=[
         Slider("n", "vehicles timed", [12, 24, 47, 94, 188, 376, 752], 47),
         Menu("traffic", "traffic", list(TRAFFIC), "light to moderate"),

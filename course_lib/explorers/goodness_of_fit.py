@@ -31,11 +31,11 @@ BINS = {
     "kolmogorov-smirnov": np.linspace(0, 0.26, 53),
     "chi-square": CHI_SQUARE_BIN * np.arange(33),
 }
-TALLEST = {
-    "anderson-darling": 4,
-    "cramer-von-mises": 23,
-    "kolmogorov-smirnov": 34,
-    "chi-square": 0.2,
+TALLEST = {  # the top of the density axis: with refitting, and without
+    "anderson-darling": (4, 1.8),
+    "cramer-von-mises": (23, 10),
+    "kolmogorov-smirnov": (34, 20),
+    "chi-square": (0.2, 0.16),
 }
 
 Nulls = tuple[goodness.GoodnessOfFit, ...]
@@ -53,8 +53,9 @@ def _nulls(rng: Generator, statistic: str, family: str, resamples: int) -> Nulls
 
 def _stage_nulls(upper: Axes, lower: Axes, statistic: str) -> None:
     test = TESTS[statistic]
-    for ax, title in [(upper, "each resample refitted"), (lower, "not refitted, as in the tables")]:
-        ax.set(title=title, xlim=(0, BINS[test][-1]), ylim=(0, TALLEST[test]), ylabel="density")
+    titles = ("each resample refitted", "not refitted, as in the tables")
+    for ax, title, top in zip((upper, lower), titles, TALLEST[test]):
+        ax.set(title=title, xlim=(0, BINS[test][-1]), ylim=(0, top), ylabel="density")
     lower.set(xlabel=f"{statistic} statistic, {goodness.SYMBOLS[test]}")
 
 
@@ -72,14 +73,14 @@ def _read_nulls(nulls: Nulls) -> str:
     return (
         f"Against the fitted {right.fit.family.name}, {goodness.SYMBOLS[right.test]} = "
         f"{right.statistic:.3g}. With refitting p = {right.p_value:.2g} and the critical value is "
-        f"{right.critical_value():.3g}; without, p = {wrong.p_value:.2g} and it is "
-        f"{wrong.critical_value():.3g}."
+        f"{right.critical_value():.3g}. Without refitting p = {wrong.p_value:.2g} and the "
+        f"critical value is {wrong.critical_value():.3g}."
     )
 
 
 null_distribution = Explorer(
-    title="Fitting pulls the statistic down, so the null distribution must be refitted too",
-    alt="Two histograms of a statistic. The refitted one is squeezed up against zero.",
+    title="The null distribution, with and without refitting",
+    alt="Two histograms of a statistic. The one with refitting is much closer to zero.",
     controls=[
         Menu("statistic", "statistic", list(TESTS), "Anderson–Darling"),
         Menu("family", "family", ["gamma", "normal", "lognormal", "weibull"], "normal"),
@@ -143,7 +144,7 @@ def _power(rng: Generator, source: str, n: int, level: float) -> Power:
 
 def _stage_power(ax: Axes) -> None:
     ax.set(xscale="log", xlim=(11, 410), ylim=(0, 1.03))
-    ax.set(xlabel="values in the sample, n", ylabel="normal model rejected")
+    ax.set(xlabel="values in the sample, n", ylabel="share of studies that reject")
     ax.set_xticks(SIZES, labels=map(str, SIZES))
     ax.minorticks_off()
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -153,25 +154,25 @@ def _draw_power(ax: Axes, power: Power) -> None:
     ax.axvline(power.n, color=plots.GREY, linewidth=6, alpha=0.25)
     for name, marker, rates in zip(TESTS, "os^D", power.rejected):
         ax.plot(SIZES, rates, marker=marker, label=name)
-    plots.truth(ax, y=power.level, label="level")
+    plots.truth(ax, y=power.level, label="significance level")
 
 
 def _read_power(power: Power) -> str:
     rates = power.rejected[:, SIZES.index(power.n)]
     each = [f"{goodness.SYMBOLS[test]} {rate:.0%}" for test, rate in zip(TESTS.values(), rates)]
     return (
-        f"Of {STUDIES} samples of {power.n} values, the share in which each test rejects the "
-        f"normal model at the {power.level:.0%} level: {', '.join(each)}."
+        f"In {STUDIES} studies of {power.n} values, the tests reject the normal model at the "
+        f"{power.level:.0%} level this often: {', '.join(each)}."
     )
 
 
 power_curves = Explorer(
-    title="A wrong model is usually caught only when the sample is large",
+    title="How often each test rejects the normal model",
     alt="Four rising curves of power against n. Anderson–Darling is highest and chi-square lowest.",
     controls=[
-        Menu("source", "data really are", list(SOURCES), "gamma, shape 9 (the toll booth)"),
-        Slider("n", "read off at n", SIZES, 47),
-        Slider("level", "level", [0.01, 0.05, 0.1, 0.2], 0.05),
+        Menu("source", "true distribution", list(SOURCES), "gamma, shape 9 (the toll booth)"),
+        Slider("n", "show rates at n", SIZES, 47),
+        Slider("level", "significance level", [0.01, 0.05, 0.1, 0.2], 0.05),
     ],
     compute=_power,
     stage=_stage_power,

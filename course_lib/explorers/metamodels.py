@@ -65,7 +65,7 @@ def _stage_fit(whole: Axes, close: Axes) -> None:
     whole.set(xlim=(0.07, 0.83), ylim=(0, 6.5), xlabel="load", ylabel="mean number in the system")
     close.set(xlim=(0.07, 0.83), ylim=(-0.5, 0.5), xlabel="load", ylabel="distance from the truth")
     whole.set_title("runs, fit and 95% band")
-    close.set_title("the same band, close up")
+    close.set_title("the same band, relative to the truth")
     close.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 
 
@@ -87,14 +87,14 @@ def _read_fit(fitted: Fitted) -> str:
     misses, top = fitted.misses.sum(), fitted.band[-1]
     verdict = f"misses the truth at {misses} of" if misses else "holds the truth at all"
     return (
-        f"The band {verdict} {len(GRID)} loads. At load 0.8 it runs from {top.low:.2f} to "
+        f"The band {verdict} {len(GRID)} loads. At load 0.8 it goes from {top.low:.2f} to "
         f"{top.high:.2f}, and the truth is {TRUTH[-1]:.0f}. {' '.join(fitted.band[1].warnings)}"
     ).strip()
 
 
 fit_and_bands = Explorer(
-    title="A band is only as good as the curve that it surrounds",
-    alt="Runs and a fitted curve against load, and the band round it as a share of the truth.",
+    title="A fitted metamodel and its confidence band",
+    alt="Runs and a fitted curve against load, and the band around it relative to the truth.",
     controls=[
         Slider("n", "runs at each load", [2, 3, 5, 10, 20], 3),
         Menu("band", "band", list(BANDS), "bootstrap-t"),
@@ -130,7 +130,7 @@ def _select(rng: Generator, noise: float, size: str, rule: str) -> Selection:
 
 def _stage_selection(ax: Axes, size: str) -> None:
     ax.set(xlim=(0, SIZES[size] + 1), ylim=(-0.03, 1.05))
-    ax.set(xlabel="factor", ylabel="share of resamples that keep it")
+    ax.set(xlabel="factor", ylabel="selection frequency")
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 
 
@@ -138,26 +138,26 @@ def _draw_selection(ax: Axes, selection: Selection) -> None:
     numbers, active = np.arange(1, len(selection.shares) + 1), selection.active
     for which, marker, size, colour, label in [
         (active, "D", 7, plots.BLUE, "active"),
-        (~active & ~selection.kept, "o", 4, plots.GREY, "idle, dropped"),
-        (~active & selection.kept, "X", 7, plots.RED, "idle, but kept"),
+        (~active & ~selection.kept, "o", 4, plots.GREY, "inactive, dropped"),
+        (~active & selection.kept, "X", 7, plots.RED, "inactive, but kept"),
     ]:
         ax.plot(numbers[which], selection.shares[which], marker, ms=size, color=colour, label=label)
-    plots.truth(ax, y=selection.chances[~active][0], label="an idle factor's true chance")
+    plots.truth(ax, y=selection.chances[~active][0], label="true rate for an inactive factor")
 
 
 def _read_selection(selection: Selection) -> str:
     active, kept = selection.active, selection.kept
     return (
         f"The study keeps {kept[active].sum()} of the {active.sum()} active factors, and "
-        f"{kept[~active].sum()} of the {np.sum(~active)} idle ones. The luckiest idle factor is "
-        f"kept in {selection.shares[~active].max():.0%} of resamples, and the lowest active one "
-        f"in {selection.shares[active].min():.0%}."
+        f"{kept[~active].sum()} of the {np.sum(~active)} inactive ones. The highest frequency of "
+        f"an inactive factor is {selection.shares[~active].max():.0%}. The lowest frequency of an "
+        f"active factor is {selection.shares[active].min():.0%}."
     )
 
 
 selection_frequencies = Explorer(
-    title="A factor may be kept often because it is active, or because it was lucky",
-    alt="The share of resamples that keep each of 92 factors. Several idle factors score high.",
+    title="How often the bootstrap keeps each factor",
+    alt="The share of resamples that keep each of 92 factors. It is high for some inactive ones.",
     controls=[
         Slider("noise", "sd of the noise", [1, 2, 5, 10, 20, 40, 80], 10),
         Menu("size", "factors", list(SIZES), "92 in 128 runs"),
