@@ -86,10 +86,11 @@ def _draw_fit(whole: Axes, close: Axes, fitted: Fitted) -> None:
 def _read_fit(fitted: Fitted) -> str:
     misses, top = fitted.misses.sum(), fitted.band[-1]
     verdict = f"misses the truth at {misses} of" if misses else "holds the truth at all"
+    warnings = "".join(f" Warning: {warning}" for warning in fitted.band[1].warnings)
     return (
         f"The band {verdict} {len(GRID)} loads. At load 0.8 it goes from {top.low:.2f} to "
-        f"{top.high:.2f}, and the truth is {TRUTH[-1]:.0f}. {' '.join(fitted.band[1].warnings)}"
-    ).strip()
+        f"{top.high:.2f}, and the truth is {TRUTH[-1]:.0f}.{warnings}"
+    )
 
 
 fit_and_bands = Explorer(
