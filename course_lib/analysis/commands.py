@@ -20,13 +20,42 @@ def add_commands(commands: Any) -> None:
 
 
 def _add_analyze(commands: Any) -> None:
-    command = commands.add_parser("analyze", help="a mean and its interval, by a fitting method")
+    command = commands.add_parser(
+        "analyze", help="a mean and its interval, by a fitting method", conflict_handler="resolve"
+    )
+    add_reading_options(command)
     add = command.add_argument
-    add("file", metavar="FILE", help="text or a workbook; - for a pipe")
+    add(
+        "file",
+        nargs="+",
+        metavar="FILE",
+        help="text or a workbook; several or a folder, one run to a file; - for a pipe",
+    )
+    add("-c", "--column", action="append", help="the output, by name or position; may be repeated")
+    add("--where", action="append", metavar="COLUMN=VALUE", help="keep these rows; may be repeated")
     kinds = ["independent", "long-run", "several-runs", "scenarios"]
     add("--kind", choices=kinds, help="default: work it out, and say how")
-    add("--run", dest="run_column", metavar="COLUMN", help="labels the runs; or columns, or none")
-    add("--group", metavar="COLUMN", help="names the scenarios; or columns, or none")
+    add(
+        "--run",
+        dest="run_column",
+        action="append",
+        metavar="COLUMN",
+        help="labels the runs; or columns, or none",
+    )
+    add(
+        "--group",
+        action="append",
+        metavar="COLUMN",
+        help="names the scenarios; may be repeated; or columns, or none",
+    )
+    add("--time", metavar="COLUMN", help="the clock; each run is put in its order")
+    add("--warm-up-time", metavar="T", help="delete what comes before this time")
+    add(
+        "--level",
+        action=argparse.BooleanOptionalAction,
+        help="the output lasts until the next row: average it over time",
+    )
+    add("--last", action="store_true", help="take each run's last row")
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="default: 0.95")
     add("--precision", metavar="SIZE", help="the half-width wanted, such as 0.1 or 5%%")
     add("--warm-up", type=int, default=0, metavar="ROWS", help="delete from the start of each run")
@@ -36,7 +65,6 @@ def _add_analyze(commands: Any) -> None:
     add("--control", metavar="SCENARIO", help="compare each scenario with this one only")
     add("--json", action="store_true", help="print JSON")
     add("--report", type=Path, metavar="PAGE.html", help="also write a page with plots")
-    add_reading_options(command)
     command.set_defaults(run=_analyze)
 
 
@@ -60,12 +88,15 @@ def _summary(args: argparse.Namespace) -> int:
 def _analyze(args: argparse.Namespace) -> int:
     from .analyze import analyze
 
-    piped = args.file == "-"
-    if args.report and args.report.exists() and not piped and args.report.samefile(args.file):
+    if "-" in args.file and len(args.file) > 1:
+        raise ValueError("a pipe cannot be read together with files")
+    inputs = [Path(name) for name in args.file if Path(name).exists()]
+    if args.report and args.report.exists() and any(map(args.report.samefile, inputs)):
         raise ValueError("the report would overwrite the input; give --report another name")
-    names = ("kind", "group", "confidence", "precision", "warm_up", "per", "paired", "control")
+    names = ["kind", "group", "where", "time", "warm_up_time", "level", "last", "confidence"]
+    names += ["precision", "warm_up", "per", "paired", "control"]
     result = analyze(
-        sys.stdin.buffer.read() if piped else args.file,
+        sys.stdin.buffer.read() if args.file == ["-"] else list(map(Path, args.file)),
         args.column,
         run=args.run_column,
         **{name: getattr(args, name) for name in names},

@@ -2,39 +2,33 @@
 
 import html
 import json
+import math
 import textwrap
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from ..methods.arguments import Floats
+from ..methods.arguments import Floats, listed
 from ..methods.interval import Interval
 from ..methods.means import sample_std
+from ..methods.runs.running_statistics import TimeAverage
 from . import wording
 from .results import Results
 
 Grid = list[list[str]]  # a small table, with its headings first
 
 
-class Analysis(Results):
-    """What `analyze` found. It unpacks to `(low, high)`, as an `Interval` does."""
+Sections = list[tuple[str, list[str | Grid]]]
 
-    @property
-    def sentence(self) -> str:
-        """The result and its method, in two sentences for a report."""
-        return wording.for_a_report(self)
 
-    def sections(self) -> list[tuple[str, list[str | Grid]]]:
-        """Each heading with its paragraphs and tables, all as plain text."""
-        sections: list[tuple[str, list[Any]]] = [
-            ("Data", [wording.data(self)]),
-            ("Result", wording.results(self)),
-            ("Warnings", list(self.warnings)),
-            ("Method", [wording.method(self)]),
-            ("Assumed", list(self.assumed)),
-            ("Precision", wording.forecast(self)),
-            ("To report", [self.sentence]),
-            ("Reading", [" ".join(self.notes)] if self.notes else []),
-        ]
-        return [(heading, parts) for heading, parts in sections if parts]
+class Shown:
+    """Turns `sections` into text and HTML, and `_fields` into JSON."""
+
+    def sections(self) -> Sections:
+        raise NotImplementedError
+
+    def _fields(self) -> dict[str, Any]:
+        raise NotImplementedError
 
     def __repr__(self) -> str:
         lines = []
@@ -67,17 +61,48 @@ class Analysis(Results):
 
     def to_json(self) -> str:
         """Every figure at full precision. docs/own-output.md lists the fields."""
+        return json.dumps(self._fields(), indent=2, allow_nan=False)
+
+
+class Analysis(Shown, Results):
+    """What `analyze` found. It unpacks to `(low, high)`, as an `Interval` does."""
+
+    @property
+    def sentence(self) -> str:
+        """The result and its method, in two sentences for a report, and any caution."""
+        return wording.for_a_report(self)
+
+    @property
+    def outputs(self) -> Mapping[str, "Analysis"]:
+        """This analysis, by its column's name, as `Analyses` has several."""
+        return {self.column or "the output": self}
+
+    def sections(self) -> Sections:
+        """Each heading with its paragraphs and tables, all as plain text."""
+        return _present(
+            ("Data", [wording.data(self)]),
+            ("Result", wording.results(self)),
+            ("Warnings", self.warnings),
+            ("Method", [wording.method(self)]),
+            ("Assumed", self.assumed),
+            ("Precision", wording.forecast(self)),
+            ("To report", [self.sentence]),
+            ("Reading", [" ".join(self.notes)] if self.notes else []),
+        )
+
+    def _fields(self) -> dict[str, Any]:
         plain = ("source", "column", "run_column", "group_column", "kind", "within", "confidence")
         words = ("paired", "needed", "sentence", "assumed", "warnings", "notes")
-        fields = {
+        return {
             **{name: getattr(self, name) for name in plain},
-            **_described(self.values),
+            **_described(self.values, self.durations),
             "missing": self.missing,
             "results": [
                 {
+                    "column": self.column,
                     "scenario": name if self.differences else None,
                     **_limits(each.interval),
-                    **_described(each.values),
+                    **_described(each.values, each.durations),
                     "runs": each.runs,
                     "warm_up": each.warm_up,
                     "also": each.also and _limits(each.also),
@@ -85,17 +110,118 @@ class Analysis(Results):
                 for name, each in self.estimates.items()
             ],
             "differences": [
-                {"first": a, "second": b, **_limits(each), "differ": 0 not in each}
+                {
+                    "column": self.column,
+                    "first": a,
+                    "second": b,
+                    **_limits(each),
+                    "differ": 0 not in each,
+                }
                 for (a, b), each in (self.differences or {}).items()
             ],
             "method": wording.method(self),
             **{name: getattr(self, name) for name in words},
         }
-        return json.dumps(fields, indent=2, allow_nan=False)
 
 
-def _described(values: Floats) -> dict[str, Any]:
-    return {"count": len(values), "mean": float(values.mean()), "sd": sample_std(values)}
+@dataclass(frozen=True, repr=False, eq=False)
+class Analyses(Shown):
+    """What `analyze` found for several outputs. `result["wait"]` is the `Analysis` of one."""
+
+    outputs: Mapping[str, Analysis]
+
+    def __getitem__(self, column: str) -> Analysis:
+        return self.outputs[column]
+
+    def interval(self) -> Interval:
+        first = next(iter(self.outputs))
+        raise AttributeError(
+            f"each output has its own interval, such as result[{first!r}].interval()"
+        )
+
+    @property
+    def kind(self) -> str:
+        return next(iter(self.outputs.values())).kind
+
+    @property
+    def needed(self) -> int | None:
+        """The runs that the output which needs the most needs."""
+        sizes = [each.needed for each in self.outputs.values()]
+        return None if None in sizes else max(filter(None, sizes))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._once(lambda each: each.warnings)
+
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        return self._once(lambda each: each.assumed)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(n for each in self.outputs.values() for n in each.notes))
+
+    @property
+    def sentence(self) -> str:
+        return " ".join(each.sentence for each in self.outputs.values())
+
+    def sections(self) -> Sections:
+        """Each heading with its paragraphs and tables, all as plain text."""
+        outputs = self.outputs.values()
+        return _present(
+            ("Data", [wording.data(each) for each in outputs]),
+            ("Result", wording.tables(self.outputs)),
+            ("Warnings", self.warnings),
+            ("Method", self._once(lambda each: [wording.method(each)])),
+            ("Assumed", self.assumed),
+            ("Precision", self._forecast()),
+            ("To report", [each.sentence for each in outputs]),
+            ("Reading", [" ".join(self.notes)] if self.notes else []),
+        )
+
+    def _forecast(self) -> list[str]:
+        name, neediest = max(self.outputs.items(), key=lambda item: item[1].needed or math.inf)
+        return [
+            f"For {name!r}, which needs the most: {line}" for line in wording.forecast(neediest)
+        ]
+
+    def _once(self, sentences: Callable[[Analysis], Iterable[str]]) -> tuple[str, ...]:
+        """Each sentence once, with the outputs that it is about unless it is about them all."""
+        about: dict[str, list[str]] = {}
+        for name, each in self.outputs.items():
+            for sentence in sentences(each):
+                about.setdefault(sentence, []).append(name)
+        return tuple(
+            sentence if len(names) == len(self.outputs) else f"For {listed(names)}: {sentence}"
+            for sentence, names in about.items()
+        )
+
+    def _fields(self) -> dict[str, Any]:
+        each = [analysis._fields() for analysis in self.outputs.values()]
+        return {
+            **each[0],
+            "column": ", ".join(self.outputs),
+            "count": sum(own["count"] for own in each),
+            "missing": sum(own["missing"] for own in each),
+            "mean": None,
+            "sd": None,
+            "results": [entry for own in each for entry in own["results"]],
+            "differences": [entry for own in each for entry in own["differences"]],
+            "method": " ".join(self._once(lambda analysis: [wording.method(analysis)])),
+            **{n: getattr(self, n) for n in ("needed", "sentence", "assumed", "warnings", "notes")},
+        }
+
+
+def _present(*sections: tuple[str, Iterable[Any]]) -> Sections:
+    return [(heading, list(parts)) for heading, parts in sections if parts]
+
+
+def _described(values: Floats, durations: Floats | None) -> dict[str, Any]:
+    if durations is None:
+        return {"count": len(values), "mean": float(values.mean()), "sd": sample_std(values)}
+    path = TimeAverage()
+    path.add(values, durations)
+    return {"count": len(values), "mean": path.mean, "sd": path.std()}
 
 
 def _limits(interval: Interval) -> dict[str, Any]:

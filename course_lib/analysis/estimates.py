@@ -14,7 +14,7 @@ from ..methods.arguments import Floats
 from ..methods.batches import means_of_batches
 from ..methods.interval import Interval
 from ..methods.long_runs.steady_state import BATCHES, steady_state
-from ..methods.long_runs.warm_up import mser, replication_deletion, welch_average
+from ..methods.long_runs.warm_up import mser, welch_average
 from ..methods.means import critical_value, mean_interval
 from ..methods.proportions import proportion_interval
 from ..methods.resampling.bootstrap import bootstrap
@@ -23,6 +23,8 @@ from ..methods.runs.stopping import runs_needed
 INDEPENDENT, LONG_RUN, SEVERAL_RUNS = "independent", "long-run", "several-runs"
 FEW_RUNS = 5
 MOST_TO_RESAMPLE = 5000
+SHORT_RUN = 100  # rows
+STARTS = "At the start of a run, the values are"
 ONE_SEED = "Check that the model does not set the same seed at the start of each run."
 
 
@@ -40,6 +42,11 @@ class Estimate:
     unequal: bool = False  # whether the runs differ in length
     also: Interval | None = None  # the other mean of unequal runs, or a second opinion under skew
     least_length: int | None = None  # set if one long run is too short to trust
+    start: str | None = None  # "lower" or "higher", if several runs start so against their rest
+    # For a level: how long each value lasted, and each run. `paths` and `warm_up` then count equal
+    # slices of time, not values.
+    durations: Floats | None = field(default=None, repr=False)
+    spans: Sequence[float] = field(default=(), repr=False)
 
 
 def from_independent(values: Floats, confidence: float, zero_or_one: bool = False) -> Estimate:
@@ -55,7 +62,7 @@ def from_independent(values: Floats, confidence: float, zero_or_one: bool = Fals
             doubt = f"Every run gave {values[0]:g}. The interval holds only for 0/1 output."
             interval = _doubted(interval, doubt)
     else:
-        interval = mean_interval(values, confidence)
+        interval = mean_interval(values, confidence, check_independence=False)
         skewed = interval.warnings and interval.width > 0
         if skewed and 20 <= n <= MOST_TO_RESAMPLE:
             # A fixed seed, so that one file always gives one answer.
@@ -108,7 +115,7 @@ def from_several_runs(
     units = means = np.array([path.mean() for path in kept])
     values, doubts, other = np.concatenate(paths), _few(len(paths)), None
     if np.ptp(counts) == 0:
-        interval = replace(replication_deletion(paths, warm_up, confidence), method="t, run means")
+        interval = replace(mean_interval(means, confidence), method="t, run means")
     else:
         ratio = means[0] + np.average(means - means[0], weights=counts)
         # These have the ratio as their mean, and its standard error by the CLT as their own.
@@ -126,7 +133,7 @@ def from_several_runs(
     if copies := _copies(paths):  # the other warnings take the runs to be independent
         interval = replace(interval, warnings=copies)
     else:
-        interval = _doubted(interval, *doubts, *_unsettled(kept, warm_up))
+        interval = _doubted(interval, *doubts)
     return Estimate(
         kind=SEVERAL_RUNS,
         interval=_within_range(interval, values),
@@ -137,7 +144,91 @@ def from_several_runs(
         warm_up=warm_up,
         unequal=bool(np.ptp(counts)),
         also=other,
+        start=None if copies else _start(kept),
     )
+
+
+def from_levels(
+    levels: Sequence[Floats], durations: Sequence[Floats], confidence: float
+) -> Estimate:
+    """The time average of a level, from one long run or from several. Each run counts once.
+
+    A run is cut into equal slices of time. The mean of its slices is its time average, so the
+    methods above apply to them.
+
+    >>> levels, durations = [np.array([3.0, 8]), np.array([4.0])], [np.array([2.0, 3]), np.ones(1)]
+    >>> from_levels(levels, durations, 0.95).units
+    array([6., 4.])
+    """
+    values, spans = np.concatenate(levels), [float(each.sum()) for each in durations]
+    count = len(values) // len(levels)
+    paths = [time_slices(*run, count) for run in zip(levels, durations)]
+    if len(paths) == 1:
+        found = from_long_run(paths[0], confidence)
+    else:
+        found = from_several_runs(paths, confidence)
+    interval = found.interval
+    if len(paths) > 1:
+        interval = replace(interval, method="t, time averages of runs")
+        overall = np.average(found.units, weights=spans)
+        if 0 < interval.half_width / 2 < abs(overall - interval.estimate):
+            doubt = (
+                "The runs differ in duration, and each was counted once. If a longer run counts "
+                f"for more, the time average is {interval.rounded(float(overall))}."
+            )
+            interval = _doubted(interval, doubt)
+    return replace(
+        found,
+        interval=_within_range(interval, values),
+        values=values,
+        paths=paths,
+        durations=np.concatenate(durations),
+        spans=spans,
+    )
+
+
+def time_slices(levels: Floats, durations: Floats, count: int) -> Floats:
+    """The time average of a step path over each of `count` equal slices of its time.
+
+    >>> time_slices(np.array([3.0, 8]), np.array([1.0, 3]), 2)
+    array([5.5, 8. ])
+    """
+    times = np.cumsum(np.append(0, durations))
+    areas = np.cumsum(np.append(0, (levels - levels[0]) * durations))
+    edges = np.linspace(0, times[-1], count + 1)
+    return levels[0] + np.diff(np.interp(edges, times, areas)) / np.diff(edges)
+
+
+def with_start_warning(estimate: Estimate, cut_by_time: bool) -> Estimate:
+    """Warn of runs that start unlike their rest, unless they look like terminating runs.
+
+    Short runs that end after different numbers of rows, as a shop's days do, have a natural end.
+    Their start is part of the question, unless the user has asked for a warm-up.
+    """
+    if not estimate.start:
+        return estimate
+    is_level, deleted = estimate.durations is not None, estimate.warm_up
+    short = len(estimate.values) < SHORT_RUN * estimate.runs
+    if short and (estimate.unequal or is_level) and not (deleted or cut_by_time):
+        return estimate
+    kept = [path[deleted:] for path in estimate.paths]
+    long = [path for path in kept if len(path) >= 10]
+    shortest = min(map(len, long))
+    cut = max(mser(welch_average([path[:shortest] for path in long])), shortest // 10)
+    if is_level or cut_by_time:
+        advice = f"a {'longer ' * cut_by_time}warm-up deleted with --warm-up-time (warm_up_time=)"
+    elif shortest >= 50 and cut < 0.4 * min(map(len, kept)):  # MSER stops looking at one half
+        advice = f"a warm-up deleted, such as --warm-up {deleted + cut} (warm_up={deleted + cut})"
+    else:
+        advice = (
+            "longer runs, and a warm-up deleted from each with --warm-up (warm_up=). For the value "
+            "at the end of a run, give --last (last=True)"
+        )
+    doubt = (
+        f"{STARTS} {estimate.start} than in the rest of the run. That is fine if the start is part "
+        f"of your question. A long-run mean needs {advice}."
+    )
+    return replace(estimate, interval=_doubted(estimate.interval, doubt))
 
 
 def size_needed(estimate: Estimate, half_width: float) -> int | None:
@@ -214,21 +305,11 @@ def _lopsided(counts: Floats) -> list[str]:
     ]
 
 
-def _unsettled(paths: Sequence[Floats], deleted: int) -> list[str]:
-    """Warn if the first tenth of the runs differs from the rest, in run after run."""
+def _start(paths: Sequence[Floats]) -> str | None:
+    """Whether the first tenth of a run is "higher" or "lower" than the rest, in run after run."""
     long = [path for path in paths if len(path) >= 10]
-    if len(long) < 3:
-        return []
+    if len(long) < 3 or not any(map(np.ptp, long)):
+        return None
     gaps = [path[: len(path) // 10].mean() - path[len(path) // 10 :].mean() for path in long]
-    gap = mean_interval(gaps, 0.99)
-    if 0 in gap or not any(map(np.ptp, long)):
-        return []
-    shortest = min(map(len, long))
-    cut = max(mser(welch_average([path[:shortest] for path in long])), shortest // 10)
-    advice = "longer runs, and a warm-up deleted from each with --warm-up (warm_up=)"
-    if shortest >= 50 and cut < 0.4 * min(map(len, paths)):  # MSER stops looking at one half
-        advice = f"a warm-up deleted, such as --warm-up {deleted + cut} (warm_up={deleted + cut})"
-    return [
-        f"The runs start {'higher' if gap.low > 0 else 'lower'} than they go on. That is fine if "
-        f"the start is part of your question. A long-run mean needs {advice}."
-    ]
+    gap = mean_interval(gaps, 0.99, check_independence=False)
+    return None if 0 in gap else "higher" if gap.low > 0 else "lower"

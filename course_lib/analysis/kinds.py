@@ -15,18 +15,22 @@ from numpy.typing import ArrayLike, NDArray
 from ..methods.arguments import Floats, as_confidence, as_count, as_option, as_positive, as_sample
 from ..methods.comparing.difference_intervals import simultaneous_intervals
 from ..methods.correlation import autocorrelation
-from ..methods.independence import FALSE_ALARMS, looks_correlated
+from ..methods.independence import FALSE_ALARMS, is_sorted, looks_correlated
 from ..methods.long_runs.steady_state import BATCHES
 from .display import Analysis
 from .estimates import (
     INDEPENDENT,
     LONG_RUN,
     SEVERAL_RUNS,
+    Estimate,
     from_independent,
+    from_levels,
     from_long_run,
     from_several_runs,
     is_zero_or_one,
+    with_start_warning,
 )
+from .logs import Coded, Doubt, Rows, as_label
 from .results import SCENARIOS
 
 KINDS = (INDEPENDENT, LONG_RUN, SEVERAL_RUNS, SCENARIOS)
@@ -34,24 +38,32 @@ MOST_FOR_ALL_PAIRS = 6  # beyond this, each scenario is compared with the first
 MOST_SCENARIOS = 100
 _AS_INDEPENDENT = "--kind independent (kind='independent')"
 _AS_LONG_RUN = "--kind long-run (kind='long-run')"
+_MAY_DEPEND = "the values may not be independent, and the interval would then be too narrow"
 
-Runs = dict[str, Floats]  # a scenario's values, by the label of their run
+Runs = dict[str, Rows]  # a scenario's rows, by the label of their run
+Labels = Sequence[Hashable] | NDArray[Any] | Coded
 
 
 def analyze_values(
     values: ArrayLike,
     *,
     kind: str | None = None,
-    run: Sequence[Hashable] | NDArray[Any] | None = None,
-    group: Sequence[Hashable] | NDArray[Any] | None = None,
+    run: Labels | None = None,
+    group: Labels | None = None,
     confidence: float = 0.95,
     precision: float | str | None = None,
     warm_up: int = 0,
     per: str = "value",
     paired: bool | None = None,
     control: Hashable | None = None,
+    durations: Floats | None = None,
+    clock: str | None = None,
+    cut_by_time: bool = False,
 ) -> Analysis:
     """The analysis behind `analyze`, on arrays. `run` and `group` hold a label for each value.
+
+    With `durations`, the values are levels. `clock` names a column which suggests that the rows
+    are one run, and `cut_by_time` says that a warm-up has been deleted already.
 
     >>> result = analyze_values([3, 5, 4, 8, 7, 9], run=[1, 2, 3, 1, 2, 3])
     >>> result.kind, result.interval().estimate, result.interval().n
@@ -61,49 +73,76 @@ def analyze_values(
     told = None if kind is None else as_option(kind, "kind", KINDS)
     confidence, warm_up = as_confidence(confidence), as_count(warm_up, "warm_up", at_least=0)
     per, target = as_option(per, "per", ("value", "run")), _as_precision(precision)
-    groups = _rows_by(group, len(data), "group")
+    groups = _rows_by(_coded(group, len(data), "group"), np.arange(len(data)))
     _check_groups(len(groups), told, paired is True or control is not None)
-    series = {name: data[rows] for name, rows in groups.items()}
-    runs: dict[str, Runs] = {}
-    if run is not None:
-        labels = _as_labels(run, len(data), "run")
-        for name, rows in groups.items():
-            by_run = _rows_by(labels[rows], len(rows), "run")
-            runs[name] = {label: series[name][own] for label, own in by_run.items()}
+    labels = _coded(run, len(data), "run")
+    runs = {  # in the order of their first rows, as their units will be
+        name: dict(sorted(_rows_by(labels, rows).items(), key=lambda item: item[1][0]))
+        for name, rows in groups.items()
+        if labels
+    }
 
-    within, assumed, doubts = _decide(list(series.values()), list(runs.values()), told)
+    if durations is None:
+        series = [data[rows] for rows in groups.values()]
+        within, assumed, doubts = _decide(series, list(runs.values()), told, clock)
+    else:
+        within, assumed, doubts = _kind_of_levels(list(runs.values()), told, warm_up), [], []
     if warm_up and within == INDEPENDENT:
         raise ValueError(f"independent runs have no warm-up; for one long run give {_AS_LONG_RUN}")
-    estimates, zero_or_one = {}, is_zero_or_one(data)
-    for name, own in series.items():
+    zero_or_one = is_zero_or_one(data)
+
+    def estimate(paths: list[Rows]) -> Estimate:
+        """One scenario, from the rows of each of its runs. Every kind of data passes here."""
+        own = [data[rows] for rows in paths]
+        if within != LONG_RUN and len(own if within == SEVERAL_RUNS else own[0]) < 2:
+            raise ValueError("there is only one run, and an interval needs at least 2")
+        if durations is not None:
+            return from_levels(own, [durations[rows] for rows in paths], confidence)
+        if within == LONG_RUN:
+            return from_long_run(own[0], confidence, warm_up)
+        if within == SEVERAL_RUNS:
+            return from_several_runs(own, confidence, warm_up, per)
+        return from_independent(own[0], confidence, zero_or_one)
+
+    estimates = {}
+    for name, rows in groups.items():
         try:
-            if within == LONG_RUN:
-                estimates[name] = from_long_run(own, confidence, warm_up)
-            elif len(runs[name] if within == SEVERAL_RUNS else own) < 2:
-                raise ValueError("there is only one run, and an interval needs at least 2")
-            elif within == SEVERAL_RUNS:
-                estimates[name] = from_several_runs(
-                    [*runs[name].values()], confidence, warm_up, per
-                )
-            else:
-                estimates[name] = from_independent(own, confidence, zero_or_one)
+            found = estimate([*runs[name].values()] if within == SEVERAL_RUNS else [rows])
         except ValueError as error:
             where = f"in scenario {name!r}, " if len(groups) > 1 else ""
             raise ValueError(f"{where}{error}") from None
+        estimates[name] = with_start_warning(found, cut_by_time)
     result = Analysis(
         estimates=estimates,
         values=data,
+        durations=durations,
         precision=target,
-        per=per,
+        per=per if durations is None else "run",
+        guessed=told in (None, SCENARIOS) and all(len(own) < 2 for own in runs.values()),
         assumed=tuple(assumed),
-        doubts=tuple(doubts),
+        doubts=tuple(doubt.text for doubt in doubts),
+        caveats=tuple(doubt.brief for doubt in doubts if doubt.brief),
     )
     return _compare(result, runs, paired, control) if len(groups) > 1 else result
 
 
+def _kind_of_levels(runs: list[Runs], told: str | None, warm_up: int) -> str:
+    if warm_up:
+        raise ValueError(
+            "a level's warm-up is a time, not rows: give --warm-up-time (warm_up_time=)"
+        )
+    within = SEVERAL_RUNS if any(len(own) > 1 for own in runs) else LONG_RUN
+    if told not in (None, SCENARIOS, within):
+        raise ValueError(
+            f"with --level these rows are of the kind {within!r}; leave out --kind (kind=), and "
+            "name the column of the runs, if there is one, with --run (run=)"
+        )
+    return within
+
+
 def _decide(
-    series: list[Floats], runs: list[Runs], told: str | None
-) -> tuple[str, list[str], list[str]]:
+    series: list[Floats], runs: list[Runs], told: str | None, clock: str | None
+) -> tuple[str, list[str], list[Doubt]]:
     """The kind of output within a scenario, what was assumed to get there, and any doubts."""
     several = any(len(own) > 1 for own in runs)
     repeated = any(len(path) > 1 for own in runs for path in own.values())
@@ -115,7 +154,7 @@ def _decide(
             "to a run, so each run gives one number. To ignore the runs, give --run none "
             "(run='none')."
         )
-        return SEVERAL_RUNS, [], [overruled]
+        return SEVERAL_RUNS, [], [Doubt(overruled)]
     if told == SEVERAL_RUNS and not several:
         raise ValueError("several runs need labels for at least 2 runs: give --run NAME (run=)")
     if told == LONG_RUN:
@@ -125,11 +164,24 @@ def _decide(
     evidence = _evidence(alike[0]) if alike else ""
     long_enough = min(map(len, series)) >= 2 * BATCHES
     # Sorted rows have no steady state, and deleting their "warm-up" would bias the mean.
-    wandering = not all(map(_in_order, alike))
+    wandering = not all(map(is_sorted, alike))
     if told != INDEPENDENT and not several and long_enough and (wandering or repeated):
         reason = evidence or "The rows share one run label"
         assumed = f"{reason}, so they were taken as one long run. If each is a run of its own, "
         return LONG_RUN, [f"{assumed}give {_AS_INDEPENDENT}."], []
+    if clock and told != INDEPENDENT and not several and not alike:
+        sign = f"{clock!r} rises through the rows, as it would in one run."
+        if long_enough:
+            text = (
+                f"{sign} So they were taken as one long run, though they show no correlation. To "
+                f"confirm that, give {_AS_LONG_RUN}. If each row is a run, give {_AS_INDEPENDENT}."
+            )
+            return LONG_RUN, [], [Doubt(text)]
+        text = (
+            f"{sign} They are too few for one long run, and were treated as independent. If each "
+            f"row is a run, give {_AS_INDEPENDENT}. If not, make the run far longer."
+        )
+        return INDEPENDENT, [], [Doubt(text, _MAY_DEPEND)]
     if alike:
         cure = f"give {_AS_LONG_RUN}" if long_enough else "make it far longer"
         advice = (
@@ -138,17 +190,18 @@ def _decide(
             f"run, {cure}."
             if wandering
             else "Sorted runs are fine. A clock or a running total has no mean to estimate: "
-            "analyse its steps, or its last value in each run."
+            "analyse its steps, or give --last (last=True) for its last value in each run."
         )
         doubt = f"{evidence}, yet they were treated as independent. {advice}"
-        return INDEPENDENT, [], [doubt]
+        return INDEPENDENT, [], [Doubt(doubt, _MAY_DEPEND)]
     if told == INDEPENDENT:
         return INDEPENDENT, [], []
     if several:
         return INDEPENDENT, ["Each row has a run label of its own, so each was taken as a run."], []
     if repeated:
         doubt = "The rows share one run label, but are too few to analyse as one long run."
-        return INDEPENDENT, [], [f"{doubt} They were treated as independent, and may not be."]
+        doubt += " They were treated as independent, and may not be."
+        return INDEPENDENT, [], [Doubt(doubt, _MAY_DEPEND)]
     if not long_enough:
         reason = "The rows were taken as independent runs; they are too few to check that well."
     else:
@@ -157,13 +210,8 @@ def _decide(
     return INDEPENDENT, [reason + advice], []
 
 
-def _in_order(values: Floats) -> bool:
-    steps = np.diff(values)
-    return bool(steps.min() >= 0 or steps.max() <= 0)
-
-
 def _evidence(values: Floats) -> str:
-    if _in_order(values):
+    if is_sorted(values):
         return "The values only rise or only fall, as sorted rows or a running total would"
     r = autocorrelation(values, 1)[1]
     if r > 2 / np.sqrt(len(values)):
@@ -207,8 +255,12 @@ def _compare(
             f"Each scenario was compared with {control!r}; --control NAME (control=) picks another."
         )
     differences = simultaneous_intervals(
-        units, result.confidence, paired=paired, control=None if control is None else _text(control)
+        units,
+        result.confidence,
+        paired=paired,
+        control=None if control is None else as_label(control),
     )
+    known = len(doubts)
     rare = [
         min(own.sum(), len(own) - own.sum()) < 10
         for name, own in units.items()
@@ -219,35 +271,35 @@ def _compare(
     else:
         said = {doubt for each in result.intervals.values() for doubt in each.warnings}
         doubts += [f"In a difference: {d}" for d in differences.warnings if d not in said][:1]
+    rough = ["the intervals for the differences are only approximate"] * (len(doubts) > known)
     return replace(
-        result, differences=differences, paired=paired, assumed=(*assumed,), doubts=(*doubts,)
+        result,
+        differences=differences,
+        paired=paired,
+        assumed=(*assumed,),
+        doubts=(*doubts,),
+        caveats=(*result.caveats, *rough),
     )
 
 
-def _rows_by(labels: Any, size: int, name: str) -> dict[str, NDArray[np.intp]]:
-    """The rows that carry each label, in their own order, however the labels are interleaved."""
-    if labels is None:
-        return {"": np.arange(size)}
-    codes: dict[Hashable, int] = {}
-    which = [codes.setdefault(label, len(codes)) for label in _as_labels(labels, size, name)]
-    if any(label is None or label != label for label in codes):
-        raise ValueError(f"{name} has a missing label; every value needs one")
-    names = list(map(_text, codes))
-    if len(set(names)) < len(names):
-        raise ValueError(f"{name} has the same label both as a number and as text")
-    rows = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
-    return dict(zip(names, rows))
-
-
-def _as_labels(labels: Any, size: int, name: str) -> NDArray[Any]:
+def _coded(labels: Labels | None, size: int, name: str) -> Coded | None:
+    if labels is None or isinstance(labels, Coded):
+        return labels
     array = np.asarray(labels, dtype=object)
     if array.shape != (size,):
         raise ValueError(f"{name} must hold one label for each of the {size:,} values")
-    return array
+    places: dict[Hashable, int] = {}
+    codes = [places.setdefault(label, len(places)) for label in array]
+    return Coded(list(map(as_label, places)), np.array(codes))
 
 
-def _text(label: Hashable) -> str:
-    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
+def _rows_by(labels: Coded | None, rows: Rows) -> Runs:
+    """The rows that carry each label, in their own order, however the labels are interleaved."""
+    if labels is None:
+        return {"": rows}
+    rows = rows[np.argsort(labels.codes[rows], kind="stable")]
+    parts = np.split(rows, np.flatnonzero(np.diff(labels.codes[rows])) + 1)
+    return {labels.names[labels.codes[part[0]]]: part for part in parts}
 
 
 def _check_groups(count: int, told: str | None, comparing: bool) -> None:

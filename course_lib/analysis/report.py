@@ -2,6 +2,7 @@
 
 import html
 import os
+import re
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -20,8 +21,9 @@ from ..methods.batches import means_of_batches
 from ..methods.correlation import autocorrelation
 from ..methods.interval import Interval
 from . import wording
-from .display import Analysis
+from .display import Analyses, Analysis
 from .estimates import INDEPENDENT, LONG_RUN, SEVERAL_RUNS
+from .results import SCENARIOS
 
 Drawing = tuple[Axes, str]  # with its alt text
 MOST_POINTS = 2000
@@ -49,7 +51,7 @@ h1 {{font-size: 1.4em}}
 """
 
 
-def plot_analysis(result: Analysis) -> None:
+def plot_analysis(result: Analysis | Analyses) -> None:
     """Show the pictures of an analysis in a notebook: the result, and a check on what it assumes.
 
     >>> from course_lib import analyze
@@ -61,7 +63,7 @@ def plot_analysis(result: Analysis) -> None:
         display(data, metadata=metadata, raw=True)
 
 
-def write_report(result: Analysis, path: str | os.PathLike[str]) -> None:
+def write_report(result: Analysis | Analyses, path: str | os.PathLike[str]) -> None:
     """Write one page that needs no other file. It replaces an earlier report, and nothing else.
 
     >>> import pathlib, tempfile
@@ -77,12 +79,13 @@ def write_report(result: Analysis, path: str | os.PathLike[str]) -> None:
         with path.open("rb") as file:
             if MARK.encode() not in file.read(200):
                 raise ValueError(f"{path.name} exists and is not a report; choose another name")
-    title = html.escape(f"Analysis of {result.column or 'simulation output'}")
+    names = [each.column or "simulation output" for each in result.outputs.values()]
+    title = html.escape(f"Analysis of {', '.join(names)}")
     page = PAGE.format(mark=MARK, title=title, body=as_html(result, pictures(result)))
     path.write_text(page, encoding="utf-8", errors="replace")
 
 
-def as_html(result: Analysis, drawn: Sequence[tuple[Image.Image, str]]) -> str:
+def as_html(result: Analysis | Analyses, drawn: Sequence[tuple[Image.Image, str]]) -> str:
     images = [
         f'<img src="data:image/png;base64,{plots.picture(image, alt)[0]["image/png"]}" '
         f'alt="{html.escape(alt)}" style="display:block;width:760px;max-width:100%;margin-top:1em">'
@@ -91,13 +94,14 @@ def as_html(result: Analysis, drawn: Sequence[tuple[Image.Image, str]]) -> str:
     return "\n".join([result.to_html(), *images])
 
 
-def pictures(result: Analysis) -> list[tuple[Image.Image, str]]:
-    """Two pictures with their alt text: the result, and a check on what it assumes."""
+def pictures(result: Analysis | Analyses) -> list[tuple[Image.Image, str]]:
+    """Two pictures for each output, with alt text: the result, and a check on what it assumes."""
     steps = {
         INDEPENDENT: (_spread, _order),
         LONG_RUN: (_units, _order),
         SEVERAL_RUNS: (_units, _paths),
-    }.get(result.kind, (_scenarios, _differences))
+        SCENARIOS: (_scenarios, _differences),
+    }
     # The user's own Matplotlib settings neither reach these pictures nor are changed by them.
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
@@ -105,7 +109,7 @@ def pictures(result: Analysis) -> list[tuple[Image.Image, str]]:
         # A "1e6" in the corner of an axis is easily missed.
         mpl.rcParams.update({"axes.formatter.limits": (-5, 9), "axes.formatter.useoffset": False})
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        drawings = [step(result) for step in steps]
+        drawings = [step(each) for each in result.outputs.values() for step in steps[each.kind]]
         return [(plots.finished(ax), alt) for ax, alt in drawings]
 
 
@@ -128,7 +132,9 @@ def _spread(result: Analysis) -> Drawing:
 def _units(result: Analysis) -> Drawing:
     estimate, interval = result.first, result.interval()
     unit = "batch" if result.kind == LONG_RUN else "run"
-    means = [path[estimate.warm_up :].mean() for path in estimate.paths] or list(estimate.units)
+    means = list(estimate.units)
+    if result.kind == SEVERAL_RUNS:
+        means = [path[estimate.warm_up :].mean() for path in estimate.paths]
     ax = plots.axes(f"The interval rests on {len(means):,} {unit} means", unit, _name(result), 3)
     ax.plot(np.arange(len(means)) + 1, means, "o", color=plots.BLACK, label=f"mean of one {unit}")
     ax.axhspan(*interval, color=plots.SKY, alpha=0.4, label=f"{wording.level(result)} interval")
@@ -142,10 +148,13 @@ def _units(result: Analysis) -> Drawing:
 
 
 def _order(result: Analysis) -> Drawing:
-    values, n = result.values, len(result.values)
-    path, lags = plots.panels("Look for drift, steps and memory", height=3)
+    values, n = result.first.paths[0] if result.level else result.values, len(result.values)
+    place = "slice of time" if result.level else "row"
+    path, lags = plots.panels("Look for a trend, sudden changes and correlation", height=3)
     path.plot(*_thinned(values), color=plots.GREY, linewidth=0.8, marker="." if n < 200 else "")
-    path.set(xlabel="row" if n <= MOST_POINTS else "row (block averages)", ylabel=_name(result))
+    path.set(
+        xlabel=place if n <= MOST_POINTS else f"{place} (block averages)", ylabel=_name(result)
+    )
     path.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     _shade_warm_up(path, result)
     lags.set(xlabel="lag", ylabel="autocorrelation", ylim=(-1, 1))
@@ -164,7 +173,9 @@ def _order(result: Analysis) -> Drawing:
 
 def _paths(result: Analysis) -> Drawing:
     paths = result.first.paths
-    ax = plots.axes("Look for a start unlike the rest", "row within the run", _name(result), 3)
+    place = "slice of time" if result.level else "row"
+    place += " after the warm-up" if result.warm_up_time is not None else " within the run"
+    ax = plots.axes("Look for a start unlike the rest", place, _name(result), 3)
     by_length = sorted(paths, key=len, reverse=True)
     shown = by_length[:: -(-len(paths) // 10)]
     for path in shown:
@@ -176,14 +187,19 @@ def _paths(result: Analysis) -> Drawing:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     _shade_warm_up(ax, result)
     return ax, (
-        f"The values of {len(shown)} runs, row by row, and the average over all runs, "
+        f"The values of {len(shown)} runs, in order, and the average over all runs, "
         f"which starts at {average[0]:.4g} and ends at {average[-1]:.4g}."
     )
 
 
 def _scenarios(result: Analysis) -> Drawing:
     title = f"Each scenario's mean, with its {wording.level(result)} interval"
-    ax = _ladder(title, _name(result), list(result.intervals), list(result.intervals.values()))
+    ax = _ladder(
+        title,
+        _short(result.column or "output", 54),
+        list(result.intervals),
+        list(result.intervals.values()),
+    )
     means = [f"{name}, {each.rounded(each.estimate)}" for name, each in result.intervals.items()]
     return ax, f"An interval for each scenario. The means are: {'; '.join(means)}."
 
@@ -191,9 +207,11 @@ def _scenarios(result: Analysis) -> Drawing:
 def _differences(result: Analysis) -> Drawing:
     pairs = result.differences
     assert pairs
-    names = [f"{_short(a, 14)} − {_short(b, 14)}" for a, b in pairs]
+    names = [f"{_brief(a)} − {_brief(b)}" for a, b in pairs]
     title = "An interval that leaves out 0 shows a difference"
-    ax = _ladder(title, "difference in means", names, list(pairs.values()))
+    ax = _ladder(
+        title, f"difference in {_short(result.column or 'output', 40)}", names, list(pairs.values())
+    )
     ax.axvline(0, color=plots.BLACK, linewidth=1, linestyle=":")
     return ax, (
         f"An interval for each difference between scenarios: {len(pairs.different)} of "
@@ -224,6 +242,12 @@ def _thinned(values: Floats) -> tuple[Floats, Floats]:
 
 def _name(result: Analysis) -> str:
     return textwrap.fill(_short(result.column or "output", 54), 20)
+
+
+def _brief(label: object) -> str:
+    """A label from several settings keeps only their values."""
+    values = re.sub(r"(^|(?<=, ))[^,=]+=", "", str(label))
+    return _short(values if values == str(label) else f"({values})", 14)
 
 
 def _short(text: object, most: int) -> str:

@@ -1,7 +1,7 @@
 """The figures that an analysis finds."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..methods.arguments import Floats, listed
 from ..methods.comparing.difference_intervals import Differences
@@ -29,6 +29,17 @@ class Results:
     group_column: str | None = None
     missing: int = 0
     notes: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()  # what a report must say about those doubts
+    guessed: bool = False  # whether neither labels nor the user said what is independent
+    where: Mapping[str, list[str]] = field(default_factory=dict)  # the labels kept, by column
+    time_column: str | None = None
+    warm_up_time: float | str | None = None
+    durations: Floats | None = None  # for a level: how long each value lasted
+    last: bool = False
+
+    @property
+    def level(self) -> bool:
+        return self.durations is not None
 
     @property
     def first(self) -> Estimate:

@@ -1,12 +1,12 @@
-"""Which column of a table numbers the runs, which names the scenarios, and which are output."""
+"""What a column's name and layout say that it is: a label of runs or scenarios, or an output."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..files.table import Column, Table
+from ..methods.arguments import Floats, listed
+from .logs import Field, Log, Rows
 
 # In order of preference. A name may add "id", "number" or the like to one of these.
 RUN_WORDS = ("run", "replication", "replicate", "replica", "rep", "repetition", "trial", "seed")
@@ -14,10 +14,18 @@ GROUP_WORDS = (
     *("scenario", "policy", "system", "treatment", "configuration", "config", "design"),
     *("alternative", "variant", "strategy", "experiment", "group"),
 )
-_COUNTER_WORDS = ("", "step", "tick", "day", "week", "month", "hour", "period", "iteration")
+COUNTER_WORDS = ("", "step", "tick", "day", "week", "month", "hour", "period", "iteration")
+ENTITY_WORDS = (
+    *("customer", "patient", "job", "entity", "packet", "order", "call", "request", "passenger"),
+    *("vehicle", "car", "truck", "ship", "part", "item", "client", "person", "arrival", "event"),
+)
 _FILLERS = {"id", "number", "num", "no", "nr", "index", "idx", "name", "label", "random"}
 SCORES = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
-MOST_SETTINGS = 20  # distinct values in a column that may be a model's setting
+OUTPUT_IS = "The output must be numbers, True/False or yes/no"
+
+
+def words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
 def stem(name: str) -> str:
@@ -26,92 +34,107 @@ def stem(name: str) -> str:
     >>> stem("[run number]"), stem("ScenarioID"), stem("run_time")
     ('run', 'scenario', 'run time')
     """
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-    return " ".join(word for word in words if word not in _FILLERS)
+    return " ".join(word for word in words(name) if word not in _FILLERS)
 
 
-def evident(table: Table, words: Sequence[str], taken: Sequence[Column | None]) -> list[Column]:
-    """The columns that are named by one of `words`, and hold labels, not measurements."""
+def mentions(field: Field, some: Collection[str]) -> bool:
+    """Whether any word of the field's name is one of these."""
+    return any(word in some for word in words(field.name))
+
+
+def evident(log: Log, names: Sequence[str], taken: Collection[str] = ()) -> list[Field]:
+    """The fields that have one of these names, and hold labels, not measurements."""
     return [
-        column
-        for word in words
-        for column in table.columns
-        if stem(column.name) == word and column not in taken and _could_be_labels(column)
+        field
+        for name in names
+        for field in log.fields
+        if stem(field.name) == name and field.name not in taken and _could_be_labels(field)
     ]
 
 
-def outputs(table: Table, taken: Sequence[Column | None] = ()) -> list[Column]:
-    """The columns that could be the output: numbers that neither label nor count the rows."""
+def outputs(log: Log, taken: Collection[str] = ()) -> list[Field]:
+    """The fields that could be the output: numbers that neither label nor count the rows."""
     numeric = [
-        column
-        for column in table.columns[table.row_names :]
-        if column not in taken and (not np.isnan(column.values).all() or is_true_or_false(column))
+        field
+        for field in log.fields
+        if not field.is_index and field.name not in taken
+        if not field.is_text or is_true_or_false(field)
     ]
-    labels = evident(table, (*RUN_WORDS, *GROUP_WORDS), ())
-    return [c for c in numeric if c not in labels and not _counts_rows(c)] or numeric
+    labels = evident(log, (*RUN_WORDS, *GROUP_WORDS))
+    return [f for f in numeric if f not in labels and not _counts_rows(f)] or numeric
 
 
-def is_true_or_false(column: Column) -> bool:
-    if not np.isnan(column.values).all():
+def is_true_or_false(field: Field) -> bool:
+    if not field.is_text or len(field.labels.names) > 20:
         return False
-    words = {label.lower() for label in set(column.labels())} - {""}
-    return bool(words) and words <= SCORES.keys()
+    found = {label.lower() for label in field.labels.names} - {""}
+    return bool(found) and found <= SCORES.keys()
 
 
-def possible_settings(
-    table: Table, taken: Sequence[Column | None], run: Column | None, group: Column | None
-) -> list[str]:
-    """Columns with a few values, laid out as an experiment would lay them out and chance would not.
+def numbers(field: Field) -> Floats:
+    """An output's values, with NaN for those that are missing."""
+    if is_true_or_false(field):
+        names, codes = field.labels
+        return np.array([SCORES.get(name.lower(), np.nan) for name in names])[codes]
+    if field.is_text:
+        found = sorted({name[:40] for name in field.labels.names} - {""})
+        if found and not any(letter.isdigit() for word in found for letter in word):
+            raise ValueError(f"{field.name!r} holds words: {listed(found, 3)}. {OUTPUT_IS}")
+    if field.problem:
+        raise ValueError(field.problem)
+    return field.values
+
+
+def is_laid_out(codes: Rows, runs: Rows | None, *, may_alternate: bool = True) -> bool:
+    """Whether labels stand as an experiment would lay them out, and chance would not.
 
     They are fixed within each run, or stand in blocks, or have each value equally often.
     """
-    found = []
-    groups = _codes(group) if group else np.zeros(table.rows, dtype=np.intp)
-    runs = _combined(groups, _codes(run)) if run else None
-    for column in table.columns[table.row_names :]:
-        early = column.values[:1000]
-        if column in taken or stem(column.name) in (*_COUNTER_WORDS, *RUN_WORDS, "time"):
-            continue
-        if len(np.unique(early)) > MOST_SETTINGS or column.missing:
-            continue
-        codes = _codes(column)
-        counts = np.bincount(codes)
-        if not 1 < len(counts) <= MOST_SETTINGS:
-            continue
-        cells = np.bincount(_combined(groups, codes))
-        if len(cells) == groups.max() + 1 or cells.min() == 1:
-            continue  # it only describes the scenarios, or is an output that they have in common
-        in_blocks = np.count_nonzero(np.diff(codes)) == len(counts) - 1
-        # A 0/1 output splits evenly too often for that to mean anything.
-        balanced = np.ptp(counts) == 0 and not np.isin(column.values, (0, 1)).all()
-        fixed = (
-            runs is not None
-            and 2 * len(counts) <= runs.max() + 1 < table.rows
-            and _combined(runs, codes).max() == runs.max()
-        )
-        if in_blocks or balanced or fixed:
-            found.append(column.name)
-    return found
-
-
-def _could_be_labels(column: Column) -> bool:
-    values = column.values[~np.isnan(column.values)]
-    if column.missing == len(column.values):
-        return False
-    return bool(np.all(values == np.round(values))) or 2 * len(np.unique(values)) <= len(values)
-
-
-def _counts_rows(column: Column) -> bool:
-    if stem(column.name) in _COUNTER_WORDS or re.search(r"(?i:[\W_]id)$|[a-z]I[dD]$", column.name):
+    counts = np.bincount(codes)
+    counts = counts[counts > 0]
+    if np.count_nonzero(np.diff(codes)) == len(counts) - 1:
         return True
-    return len(column.values) > 3 and bool(np.all(np.diff(column.values) == 1))
+    if may_alternate and np.ptp(counts) == 0:
+        return True
+    return runs is not None and 2 * len(counts) <= size(runs) < len(runs) and is_fixed(codes, runs)
 
 
-def _codes(column: Column) -> NDArray[np.intp]:
-    seen: dict[str, int] = {}
-    return np.array([seen.setdefault(label, len(seen)) for label in column.labels()])
+def is_fixed(codes: Rows, within: Rows) -> bool:
+    """Whether rows that share a code in `within` always share one in `codes`."""
+    one_of_each = np.zeros(within.max() + 1, dtype=np.intp)
+    one_of_each[within] = codes
+    return bool(np.all(one_of_each[within] == codes))
 
 
-def _combined(first: NDArray[np.intp], second: NDArray[np.intp]) -> NDArray[np.intp]:
-    """A code, counted from 0, for each pair of codes that occurs."""
-    return np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]
+def combined(first: Rows, *others: Rows) -> Rows:
+    """A code, counted from 0 in order of appearance, for each combination of codes that occurs."""
+    for other in others or [np.zeros_like(first)]:
+        keys = first * (other.max() + 1) + other
+        if keys.max() > 2 * len(keys):
+            keys = np.unique(keys, return_inverse=True)[1]
+        starts = np.full(keys.max() + 1, len(keys))
+        np.minimum.at(starts, keys, np.arange(len(keys)))
+        first = (np.cumsum(np.bincount(starts, minlength=len(keys) + 1) > 0) - 1)[starts][keys]
+    return first
+
+
+def size(codes: Rows) -> int:
+    """How many different codes there are."""
+    return int(np.count_nonzero(np.bincount(codes)))
+
+
+def is_whole(values: Floats) -> bool:
+    return bool(np.all((values == np.round(values)) | np.isnan(values)))
+
+
+def _could_be_labels(field: Field) -> bool:
+    if field.is_text:
+        return field.labels.names != [""]
+    values = field.values[~np.isnan(field.values)]
+    return is_whole(values) or 2 * len(np.unique(values)) <= len(values)
+
+
+def _counts_rows(field: Field) -> bool:
+    if stem(field.name) in COUNTER_WORDS or re.search(r"(?i:[\W_]id)$|[a-z]I[dD]$", field.name):
+        return True
+    return len(field.values) > 3 and bool(np.all(np.diff(field.values) == 1))

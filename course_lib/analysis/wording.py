@@ -1,11 +1,12 @@
 """The sentences of an analysis. Nothing here computes a result."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..methods.interval import Interval
 from ..methods.long_runs.steady_state import BATCHES
-from .estimates import INDEPENDENT, LONG_RUN, SEVERAL_RUNS, Estimate
+from .estimates import INDEPENDENT, LONG_RUN, SEVERAL_RUNS, STARTS, Estimate
+from .logs import as_label
 from .results import Results
 
 PER = {
@@ -30,11 +31,12 @@ def data(result: Results) -> str:
     shape = {
         INDEPENDENT: f"{runs} independent runs",
         LONG_RUN: "one long run",
-        SEVERAL_RUNS: f"{runs} runs of {_lengths(result)} values",
+        SEVERAL_RUNS: f"{runs} runs of {_lengths(result)}",
     }[result.within]
     if result.differences:
         shape = f"{len(result.estimates)} scenarios, each with {shape}"
-    return f"{len(result.values):,} values{of}{source}{missing}, taken as {shape}."
+    what = "last values" if result.last else "levels" if result.level else "values"
+    return f"{len(result.values):,} {what}{of}{source}{_where(result)}{missing}, taken as {shape}."
 
 
 def results(result: Results) -> list[Any]:
@@ -51,15 +53,34 @@ def results(result: Results) -> list[Any]:
         elif also:
             lines.append(f"The BCa bootstrap, which leans with the skew, gives {limits(also)}.")
         return lines
-    means = [["scenario", "mean", f"{level(result)} interval, each alone"]] + [
-        [name, each.rounded(each.estimate), limits(each)] for name, each in result.intervals.items()
-    ]
-    gaps = [["difference", "mean", f"{level(result)} interval, all together", ""]] + [
-        [f"{a} − {b}", each.rounded(each.estimate), limits(each), "" if 0 in each else "differ"]
-        for (a, b), each in result.differences.items()
-    ]
-    unequal = f"The runs differ in length, and each figure is {PER[result.per]}; see --per (per=)."
-    return [means, gaps, *([unequal] if _unequal(result) else [])]
+    return tables({"": result})
+
+
+def tables(outputs: Mapping[str, Results]) -> list[Any]:
+    """A table of means, and one of differences if there are scenarios; for one output or more."""
+    first = next(iter(outputs.values()))
+    mean, together = "time average" if first.level else "mean", "all together"
+    if len(outputs) > 1:
+        together = "together for each output"
+    means = [["output", "scenario", mean, f"{level(first)} interval, each alone"]]
+    gaps = [["output", "difference", mean, f"{level(first)} interval, {together}", ""]]
+    for column, result in outputs.items():
+        for name, each in result.intervals.items():
+            means.append([column, name, each.rounded(each.estimate), limits(each)])
+        for (a, b), each in (result.differences or {}).items():
+            pair = f"({a}) − ({b})" if "=" in f"{a}" else f"{a} − {b}"
+            differ = "" if 0 in each else "differ"
+            gaps.append([column, pair, each.rounded(each.estimate), limits(each), differ])
+    if len(outputs) == 1:
+        means, gaps = [row[1:] for row in means], [row[1:] for row in gaps]
+    elif len(gaps) == 1:
+        means = [[row[0], *row[2:]] for row in means]
+    parts: list[Any] = [means, gaps] if len(gaps) > 1 else [means]
+    if any(map(_unequal, outputs.values())):
+        parts.append(
+            f"The runs differ in length, and each figure is {PER[first.per]}; see --per (per=)."
+        )
+    return parts
 
 
 def method(result: Results) -> str:
@@ -73,9 +94,25 @@ def method(result: Results) -> str:
     else:
         why = "Each value is an independent run, and the sd is estimated from them"
     text = f"{why}: {_how(result)}."
+    if result.level:
+        text = (
+            "Each level lasts until the next row of its run, and counts in proportion to that "
+            f"time. A run is taken to end at its last row. {text}"
+        )
     if result.differences:
         text += f" Differences are by {_how_compared(result)}."
     return text
+
+
+def start_remarks(result: Results) -> list[str]:
+    """What to say of a start unlike the rest, where it did not call for a warning."""
+    if not (start := _start(result)) or any(STARTS in doubt for doubt in result.warnings):
+        return []
+    flag = "--warm-up-time (warm_up_time=)" if result.level else "--warm-up (warm_up=)"
+    return [
+        f"{STARTS} {start} than in the rest of the run. The runs are short, so their start was "
+        f"taken to be part of the question. A long-run mean needs longer runs, and {flag}."
+    ]
 
 
 def forecast(result: Results) -> list[str]:
@@ -99,24 +136,33 @@ def forecast(result: Results) -> list[str]:
 
 
 def for_a_report(result: Results) -> str:
-    name = result.column or "the output"
+    """What was found, how, and any caution that changes its meaning."""
+    cautions = _cautions(result)
+    return _finding(result) + (f" Caution: {'; '.join(cautions)}." if cautions else "")
+
+
+def _finding(result: Results) -> str:
+    name = f"{result.column or 'the output'}{' at the end of a run' * result.last}{_where(result)}"
     long = "long-run " if result.within == LONG_RUN else ""
-    per = f", per {result.per}," if _unequal(result) else ""
+    mean = f"{long}{'time average' if result.level else 'mean'} of {name}"
+    mean += f", per {result.per}," if _unequal(result) else ""
     runs = _span([each.runs for each in result.estimates.values()])
-    basis = {
-        INDEPENDENT: f"{runs} independent runs",
-        LONG_RUN: f"one run of {_span([_size(e) for e in result.estimates.values()])} values",
-        SEVERAL_RUNS: f"{runs} independent runs of {_lengths(result)} values",
-    }[result.within]
-    short = any(each.least_length for each in result.estimates.values())
-    caveat = "; a longer run is needed before it can be trusted" if short else ""
+    if result.within == INDEPENDENT:
+        basis = f"{runs} {'values, assumed to be ' * result.guessed}independent runs"
+    elif result.within == SEVERAL_RUNS:
+        basis = f"{runs} independent runs of {_lengths(result)}"
+    elif result.guessed and not (result.run_column or result.time_column):
+        basis = f"{_lengths(result)}, taken to be one run"
+    else:
+        basis = f"one run of {_lengths(result)}"
     if not result.differences:
         interval = result.interval()
-        what = f"probability that {name} is 1" if _wilson(result) else f"{long}mean of {name}{per}"
+        what = f"probability that {name} is 1" if _wilson(result) else mean
+        if _wilson(result) and result.where:
+            what = f"probability that {result.column} is 1{_where(result)}"
         return (
             f"The {what} is estimated as {interval.rounded(interval.estimate)} ({level(result)} "
-            f"confidence interval {limits(interval)}). This comes from {basis}, by "
-            f"{_how(result)}{caveat}."
+            f"confidence interval {limits(interval)}). This comes from {basis}, by {_how(result)}."
         )
     (a, b), widest = max(result.differences.items(), key=lambda item: abs(item[1].estimate))
     if widest.estimate < 0:
@@ -127,11 +173,45 @@ def for_a_report(result: Results) -> str:
     if pairs == 1 and not different:
         count = ", so no difference has been shown"
     return (
-        f"The {long}mean of {name}{per} is estimated to be {widest.rounded(widest.estimate)} "
-        f"higher in scenario {a} than in {b}{', the largest gap' if pairs > 1 else ''} "
+        f"The {mean} is estimated to be {widest.rounded(widest.estimate)} "
+        f"higher {_scenarios(result, a, b)}{', the largest gap' if pairs > 1 else ''} "
         f"({level(result)} confidence interval {limits(widest)}){count}. This comes from {basis} "
-        f"for each scenario{_deleted(result)}, by {_how_compared(result)}{caveat}."
+        f"for each scenario{_deleted(result)}, by {_how_compared(result)}."
     )
+
+
+def _scenarios(result: Results, a: Any, b: Any) -> str:
+    if "=" in f"{a}":  # labels from several settings
+        return f"for ({a}) than for ({b})"
+    name = result.group_column or "scenario"
+    return f"for {name} {a} than for {name} {b}"
+
+
+def _cautions(result: Results) -> list[str]:
+    cautions = list(result.caveats)
+    if start := _start(result):
+        cautions.append(
+            f"the runs start {start} than they continue, so this is not a long-run mean"
+        )
+    for each in result.estimates.values():
+        if each.least_length:
+            cautions.append("a longer run is needed before the interval can be trusted")
+        elif each.interval.width == 0:
+            cautions.append("the values showed no spread, which does not make the result exact")
+        elif any(STARTS not in doubt for doubt in each.interval.warnings):
+            cautions.append(
+                f"the interval may miss more often than {level(result)} confidence implies"
+            )
+    return list(dict.fromkeys(cautions))
+
+
+def _start(result: Results) -> str:
+    return " or ".join(sorted({each.start for each in result.estimates.values() if each.start}))
+
+
+def _where(result: Results) -> str:
+    conditions = [f"{name} is {' or '.join(kept)}" for name, kept in result.where.items()]
+    return f" where {' and '.join(conditions)}" if conditions else ""
 
 
 def _how(result: Results) -> str:
@@ -141,7 +221,8 @@ def _how(result: Results) -> str:
         return "Wilson's interval" if _wilson(result) else "the t interval"
     if _unequal(result) and result.per == "value":
         return f"the t interval for the ratio of run totals to run lengths{_deleted(result)}"
-    return f"the t interval on the run means{_deleted(result)}"
+    units = "runs' time averages, each up to its last row" if result.level else "run means"
+    return f"the t interval on the {units}{_deleted(result)}"
 
 
 def _how_compared(result: Results) -> str:
@@ -152,14 +233,19 @@ def _how_compared(result: Results) -> str:
 
 def _deleted(result: Results) -> str:
     cuts = [each.warm_up for each in result.estimates.values()]
-    if result.within == INDEPENDENT:
-        return ""
-    of = "" if result.kind == LONG_RUN else " of each run"
-    return (
-        f", with the first {_span(cuts)} values{of} deleted"
-        if any(cuts)
-        else ", with nothing deleted"
-    )
+    parts, of = [], "" if result.kind == LONG_RUN else " of each run"
+    if result.warm_up_time is not None:
+        cut = result.warm_up_time
+        parts.append(f"everything before {result.time_column} = {as_label(cut)}")
+    if any(cuts):
+        amount = f"{_span(cuts)} values"
+        if result.level:
+            times = [e.warm_up * e.spans[0] / len(e.values) for e in result.estimates.values()]
+            amount = f"{_span(times)} units of time"
+        parts.append(f"the {'next' if parts else 'first'} {amount}{of}")
+    if parts:
+        return f", with {' and '.join(parts)} deleted"
+    return "" if result.within == INDEPENDENT else ", with nothing deleted"
 
 
 def _wilson(result: Results) -> bool:
@@ -175,9 +261,13 @@ def _size(estimate: Estimate) -> int:
 
 
 def _lengths(result: Results) -> str:
-    return _span([len(path) for each in result.estimates.values() for path in each.paths] or [1])
+    """How long the runs are."""
+    estimates = result.estimates.values()
+    if result.level:
+        return f"{_span([span for each in estimates for span in each.spans])} units of time"
+    return f"{_span([len(path) for e in estimates for path in e.paths or [e.values]])} values"
 
 
-def _span(counts: Sequence[int]) -> str:
-    low, high = min(counts), max(counts)
-    return f"{low:,}" if low == high else f"{low:,} to {high:,}"
+def _span(sizes: Sequence[float]) -> str:
+    low, high = (f"{s:,.0f}" if s >= 100 else f"{s:.3g}" for s in (min(sizes), max(sizes)))
+    return low if low == high else f"{low} to {high}"

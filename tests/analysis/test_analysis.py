@@ -133,7 +133,7 @@ def test_the_cure_for_pooled_rows_fits_what_is_already_known(rng):
     assert says(warnings, "--group Szenario") and says(warnings, "--run Lauf")
     table = {"policy": list("aaaabbbb"), "load": [5, 5, 9, 9] * 2, "y": rng.normal(size=8)}
     warnings = cl.analyze(table, "y").warnings
-    assert says(warnings, "one scenario label") and not says(warnings, "--group load")
+    assert says(warnings, "--group policy --group load (group=['policy', 'load'])")
 
 
 def test_runs_or_scenarios_side_by_side(rng):
@@ -276,7 +276,7 @@ def test_nothing_is_left_out_in_silence():
         ([], {}, "empty"),
         ([1], {}, "only one value"),
         ([1, np.inf], {}, "infinity"),
-        (["a", "b"], {}, "other than real numbers"),
+        (["a", "b"], {}, "holds words"),
         ([1, 2], {"confidence": 95}, "write 0.95"),
         ([1, 2], {"precision": "fine"}, "precision must be"),
         ([1, 2], {"kind": "other"}, "kind must be one of"),

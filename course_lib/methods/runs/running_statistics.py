@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arguments import Floats, as_count, as_sample
 
@@ -157,6 +158,9 @@ class TimeAverage:
     >>> path.add(8, duration=3)
     >>> path
     Over a time of 5: mean 6, sd 2.44949.
+    >>> path.add([0, 2], [4, 1])
+    >>> path.mean
+    3.2
     """
 
     def __init__(self) -> None:
@@ -165,8 +169,14 @@ class TimeAverage:
         self._mean = 0.0
         self._squares = 0.0  # Σ duration·(level − mean)²
 
-    def add(self, level: float, duration: float) -> None:
-        """Record that the path stayed at `level` for `duration`, which may be zero."""
+    def add(self, level: ArrayLike, duration: ArrayLike) -> None:
+        """Record that the path stayed at `level` for `duration`, which may be zero.
+
+        Both may be arrays of one length, with an entry for each step of the path.
+        """
+        squares = 0.0
+        if _is_array(level) or _is_array(duration):
+            level, duration, squares = _as_one_step(level, duration)
         level, duration = _finite(level, "level"), _finite(duration, "duration")
         if duration < 0:
             raise ValueError(f"duration cannot be negative, but is {duration:g}")
@@ -176,7 +186,7 @@ class TimeAverage:
         total = self.duration + duration
         gap = (level - origin) - self._mean
         step = gap * (duration / total)
-        self._squares = _not_overflowed(self._squares + gap * step * self.duration)
+        self._squares = _not_overflowed(self._squares + squares + gap * step * self.duration)
         self._mean += step
         self.duration, self._origin = total, origin
 
@@ -202,6 +212,31 @@ class TimeAverage:
     def _need_time(self) -> None:
         if not self.duration:
             raise ValueError("the path is empty: no time has passed, so it has no time average")
+
+
+def _is_array(value: Any) -> bool:
+    return not isinstance(value, float | int) and np.ndim(value) > 0
+
+
+def _as_one_step(level: Any, duration: Any) -> tuple[float, float, float]:
+    """Many steps as one: their time average, their total time, and Σ duration·(level − mean)²."""
+    levels = as_sample(level, "level", at_least=0)
+    durations = as_sample(duration, "duration", at_least=0)
+    if len(levels) != len(durations):
+        raise ValueError(
+            f"each level needs a duration, but there are {len(levels):,} and {len(durations):,}; "
+            "from clock times, pass levels[:-1] and np.diff(times)"
+        )
+    if (durations < 0).any():
+        raise ValueError(f"duration cannot be negative, but is {durations.min():g}")
+    if not durations.any():
+        return 0.0, 0.0, 0.0
+    levels, durations = levels[durations > 0], durations[durations > 0]
+    with np.errstate(all="ignore"):
+        shifted = levels - levels[0]
+        mean = np.average(shifted, weights=durations)
+        squares = _not_overflowed(float(durations @ (shifted - mean) ** 2))
+    return float(levels[0] + mean), float(durations.sum()), squares
 
 
 def _finite(value: Any, name: str) -> float:

@@ -1,0 +1,343 @@
+"""Signs that a log is not what it was taken for. Each warning names the option that settles it."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from ..files.options import option
+from ..methods.arguments import Floats, listed
+from ..methods.independence import looks_correlated
+from . import clocks, roles
+from .clocks import Clock
+from .estimates import INDEPENDENT, LONG_RUN
+from .logs import Doubt, Field, Rows
+from .prepare import Arranged, Sample
+from .results import Results
+
+FALSE_ALARMS = 0.005  # for each kind of sign, among logs that have no such fault
+CLEAR_GAP = 0.2  # between the means of two groups, in standard deviations of the output
+MOST_SETTINGS = 20  # distinct values in a column of numbers that may be labels
+_PLACE_WORDS = (
+    "node",
+    "station",
+    "resource",
+    "machine",
+    "module",
+    "host",
+    "agent",
+    "stage",
+    "site",
+)
+_LABEL_WORDS = (*_PLACE_WORDS, "class", "type", "kind", "category", "priority", "id", "zone")
+_LEVEL_WORDS = (
+    *("queue", "level", "stock", "inventory", "busy", "occupied", "occupancy", "utilisation"),
+    *("utilization", "wip", "server", "servers", "system", "backlog", "buffer", "population"),
+)
+_COUNT_WORDS = ("n", "num", "count", "total", "size", "length", "arrivals", "capacity")
+_PER_ENTITY_WORDS = (
+    *("time", "wait", "waiting", "waited", "delay", "duration", "sojourn", "latency", "stay"),
+    *("service", "response", "cost", "minutes", "hours", "seconds", "mean", "average", "avg", "at"),
+)
+_COMPUTER_WORDS = ("worker", "batch", "host", "core", "thread", "process", "pid", "task", "chunk")
+
+
+def look_for_signs(
+    arranged: Arranged, output: Field, sample: Sample, result: Results, likely: list[Clock]
+) -> tuple[list[Doubt], list[str]]:
+    """Warnings, and lesser remarks. `likely` holds the columns that look like the clock."""
+    doubts, remarks = _pooled(arranged, output, sample, result)
+    choices, clock = arranged.choices, arranged.clock or (likely[0] if likely else None)
+    if choices.last:
+        doubts += _not_the_end(arranged, output, sample, clock)
+    elif choices.level and clock:
+        doubts += _time_not_counted(arranged, sample, result, clock)
+    elif clock and np.ptp(sample.values):
+        if not arranged.clock:
+            doubts += _out_of_order(arranged, sample, result, clock)
+        if choices.level is None and result.within != INDEPENDENT:
+            doubts += _like_a_level(arranged, output, sample, clock)
+    return doubts, remarks
+
+
+def _pooled(
+    arranged: Arranged, output: Field, sample: Sample, result: Results
+) -> tuple[list[Doubt], list[str]]:
+    """Look for settings, stations, classes or metrics whose rows were taken together."""
+    if arranged.choices.group == []:
+        return [], []
+    rows, paths = sample.rows, arranged.paths[sample.rows]
+    scenarios, runs = arranged.scenarios[rows], paths if arranged.runs else None
+    fields = [f for f in arranged.log.fields if f is not output and _may_label(f, arranged)]
+    settings, parts, harmless = [], [], []
+    for field in fields:
+        codes = field.labels.codes[rows]
+        cells = np.bincount(roles.combined(scenarios, codes))
+        if len(cells) == roles.size(scenarios) or 2 * len(cells) > len(rows):
+            continue  # it only describes the scenarios, or hardly repeats
+        # A 0/1 output splits evenly too often for that to mean anything.
+        laid_out = cells.min() > 1 and roles.is_laid_out(
+            codes, runs, may_alternate=not np.isin(field.values, (0, 1)).all()
+        )
+        if laid_out or _names_parts(field, cells, result.within):
+            if arranged.choices.level and not roles.is_fixed(codes, paths):
+                if _has_own_levels(field, sample.values, codes, paths):
+                    parts.append(field)
+                continue
+            by_run = runs is not None and roles.is_fixed(codes, runs)
+            units = runs if by_run else np.arange(len(rows))
+            false_alarms = 2 * FALSE_ALARMS / len(fields)
+            if _differ(sample.values, units, scenarios, codes, false_alarms):
+                (settings if laid_out else parts).append(field)
+            elif laid_out:
+                incidental = field.is_text or roles.mentions(field, _COMPUTER_WORDS)
+                tested = roles.size(units) >= 10 and result.within != LONG_RUN
+                (harmless if incidental and tested else settings).append(field)
+    remarks = [
+        f"Rows with different values of {field.name!r} were pooled, and show no clear difference. "
+        f"To keep them apart, give {option('group', field.name)}."
+        for field in harmless
+    ]
+    doubts = [_mixed_settings(arranged, settings)] if settings else []
+    return doubts + [_mixed_parts(arranged, field, sample) for field in parts[:3]], remarks
+
+
+def _may_label(field: Field, arranged: Arranged) -> bool:
+    stem = roles.stem(field.name)
+    if field.name in arranged.taken or clocks.is_named_as_clock(field):
+        return False
+    if field.is_text:
+        return stem not in (*roles.ENTITY_WORDS[:-1], *roles.RUN_WORDS, "date", "datetime")
+    if field.is_index and stem.startswith("column"):
+        return False
+    if stem in (*roles.COUNTER_WORDS, *roles.RUN_WORDS, *roles.ENTITY_WORDS[:-1]):
+        return False
+    most = 1000 if roles.mentions(field, _PLACE_WORDS) else MOST_SETTINGS
+    early = field.values[:1000]
+    return len(np.unique(early)) <= most and len(np.unique(field.values)) <= most
+
+
+def _names_parts(field: Field, cells: Rows, within: str) -> bool:
+    """Whether a column that changes from row to row holds labels, as against a count."""
+    if field.is_text:
+        return within != INDEPENDENT or not roles.is_true_or_false(field)
+    if roles.mentions(field, _LABEL_WORDS) and not roles.mentions(field, _COUNT_WORDS):
+        return roles.is_whole(field.values)
+    if within == INDEPENDENT or roles.mentions(field, _COUNT_WORDS + _PER_ENTITY_WORDS):
+        return False
+    # The largest values of a count are rare.
+    common = cells.min() >= 0.2 * cells.mean()
+    named = roles.mentions(field, _LEVEL_WORDS) and np.nanmin(field.values) == 0
+    return bool(common and not named and roles.is_whole(field.values))
+
+
+def _differ(values: Floats, units: Rows, scenarios: Rows, codes: Rows, false_alarms: float) -> bool:
+    """Whether labels split the means of the units clearly, within scenarios: an F test on ranks."""
+    _, first, which = np.unique(units, return_index=True, return_inverse=True)
+    values, scenarios = _means(values, which), roles.combined(scenarios[first])
+    cells = roles.combined(scenarios, codes[first])
+    between, within = roles.size(cells) - roles.size(scenarios), len(values) - roles.size(cells)
+    spread = np.ptp(values)
+    if not (between and within and spread):
+        return False
+    values = (values - values.min()) / spread
+    ranks = _ranks(values)
+    fitted, pooled = _means(ranks, cells)[cells], _means(ranks, scenarios)[scenarios]
+    explained, left = np.sum((fitted - pooled) ** 2), np.sum((ranks - fitted) ** 2)
+    if (
+        explained == 0
+        or special.betainc(within / 2, between / 2, left / (left + explained)) > false_alarms
+    ):
+        return False
+    # With many rows, a gap too small to matter would pass the test.
+    deviations = values - _means(values, scenarios)[scenarios]
+    gaps = (
+        np.ptp(_means(deviations, cells)) / deviations.std(),
+        np.ptp(fitted - pooled) / ranks.std(),
+    )
+    return bool(max(gaps) > CLEAR_GAP)
+
+
+def _has_own_levels(field: Field, values: Floats, codes: Rows, paths: Rows) -> bool:
+    """Whether each label has its own level, as stations do and "arrival" and "departure" do not.
+
+    If so, the level moves in smaller steps when one label is followed alone.
+    """
+
+    def mean_step(within: Rows) -> float:
+        order = np.argsort(within, kind="stable")
+        steps = np.diff(values[order])[np.diff(within[order]) == 0]
+        return float(np.abs(steps).mean()) if len(steps) else math.inf
+
+    if roles.mentions(field, (*_PLACE_WORDS, "id", "name", "server", "queue")):
+        return True
+    return mean_step(roles.combined(paths, codes)) < 0.9 * mean_step(paths)
+
+
+def _mixed_settings(arranged: Arranged, fields: list[Field]) -> Doubt:
+    names = [field.name for field in fields]
+    distinct = [
+        field.name
+        for i, field in enumerate(fields)
+        if not any(roles.is_fixed(field.labels.codes, other.labels.codes) for other in fields[:i])
+    ]
+    cure = f"give {_grouping(arranged, distinct if arranged.runs else names[:1])}"
+    if not arranged.runs:
+        cure += f". If they are runs, give {option('run', names[-1])}"
+    return Doubt(
+        f"Rows with different values of {listed(names)} were pooled. If those are settings of the "
+        f"model or different outputs, the mean is of a mixture: {cure}.",
+        f"it pools rows with different values of {' and '.join(names)}",
+    )
+
+
+def _mixed_parts(arranged: Arranged, field: Field, sample: Sample) -> Doubt:
+    names, codes = field.labels.names, field.labels.codes[sample.rows]
+    present = [code for code in np.unique(codes) if names[code]] or [0]
+    means = _means(sample.values, codes)
+    high, low = (pick(present, key=lambda code: means[code]) for pick in (max, min))
+    evidence = (
+        "Each seems to have a level of its own, and those were mixed"
+        if arranged.choices.level
+        else f"Their means differ: {means[high]:.3g} for {names[high][:40]!r} and "
+        f"{means[low]:.3g} for {names[low][:40]!r}"
+    )
+    condition = option("where", f"{field.name}={names[high][:40]}")
+    return Doubt(
+        f"Rows with different values of {field.name!r} were pooled. {evidence}. To take one, give "
+        f"{condition}. To compare them, give {_grouping(arranged, [field.name])}.",
+        f"it pools rows with different values of {field.name}",
+    )
+
+
+def _grouping(arranged: Arranged, more: list[str]) -> str:
+    names = [*arranged.group_columns, *more]
+    if len(names) == 1:
+        return option("group", names[0])
+    flags = [option("group", name).partition(" (group=")[0] for name in names]
+    return f"{' '.join(flags)} (group={names!r})"
+
+
+def _like_a_level(arranged: Arranged, output: Field, sample: Sample, clock: Clock) -> list[Doubt]:
+    """A level that is logged when it changes has more rows in busy times, so the rows mislead."""
+    if roles.mentions(output, _PER_ENTITY_WORDS):
+        return []
+    values, times, paths = sample.values, clock.times[sample.rows], arranged.paths[sample.rows]
+    order = np.lexsort((times, paths))
+    inside = (np.diff(paths[order]) == 0) & ~np.isnan(np.diff(times[order]))
+    gaps, steps = np.diff(times[order])[inside], np.diff(values[order])[inside]
+    lasting, n = gaps[gaps > 0], len(gaps)
+    if n < 10 or not len(lasting) or lasting.std() < 0.1 * lasting.mean():
+        return []
+    held, z = values[order][:-1][inside], -special.ndtri(FALSE_ALARMS / 4)
+    # Independent whole numbers step by exactly 1 at most half of the time.
+    walks = roles.is_whole(values) and np.mean(np.abs(steps) == 1) > 0.5 + z / (2 * math.sqrt(n))
+    linked = np.ptp(held) and abs(np.corrcoef(_ranks(held), _ranks(gaps))[0, 1]) > z / math.sqrt(n)
+    named = roles.mentions(output, _LEVEL_WORDS) and looks_correlated(values[order])
+    if not (walks or linked or named):
+        return []
+    cure = option("time", clock.name).replace(" (", " --level (", 1)[:-1] + ", level=True)"
+    text = (
+        f"{output.name!r} looks like a level, such as a queue's length, that was logged at uneven "
+        f"times. Each row was counted once, however long it lasted. For the average over time, "
+        f"give {cure}. If each row should count once, give --no-level (level=False)."
+    )
+    return [Doubt(text, "this is the mean of the rows, which is not an average over time")]
+
+
+def _out_of_order(arranged: Arranged, sample: Sample, result: Results, clock: Clock) -> list[Doubt]:
+    """With no run labels, a clock that does not simply rise may show runs, or a hidden order."""
+    times, scenarios = clock.times[sample.rows], arranged.scenarios[sample.rows]
+    if (arranged.runs and len(arranged.runs.names) > 1) or clocks.rises(times, scenarios):
+        return []
+    cure, own = option("time", clock.name), scenarios == scenarios[0]
+    if clocks.restarts(times[own]) is not None and arranged.choices.run is None:
+        text = (
+            f"{clock.name!r} rises and goes back to its start, as if several runs followed each "
+            f"other. To take them as runs, give {cure}, or name their column with --run (run=)."
+        )
+        return [Doubt(text, "the rows may come from several runs")]
+    in_order = sample.values[own][np.argsort(times[own], kind="stable")]
+    if result.within == LONG_RUN or (result.guessed and looks_correlated(in_order, FALSE_ALARMS)):
+        text = (
+            f"The rows are not in the order of {clock.name!r}. If that is the clock of one run, "
+            f"give {cure}."
+        )
+        return [Doubt(text, "the rows may be from one run, and out of order")]
+    return []
+
+
+def _not_the_end(
+    arranged: Arranged, output: Field, sample: Sample, clock: Clock | None
+) -> list[Doubt]:
+    """Is each run's last row its end, and the only row there?"""
+    paths, doubts = arranged.paths, []
+    counts = np.bincount(paths)[paths[sample.rows]]
+    if 0 < (short := int(np.sum(counts < counts.max()))) < len(counts) / 2:
+        text = (
+            f"{short:,} of the {len(counts):,} runs have fewer than the usual {counts.max():,} "
+            "rows. If they did not finish, their last rows are not their results."
+        )
+        doubts.append(Doubt(text, f"{short:,} of the runs ended early"))
+    if clock:
+        ends, lasts = np.full((2, paths.max() + 1), np.nan)
+        ends[paths[sample.rows]], lasts[paths[sample.rows]] = (
+            clock.times[sample.rows],
+            sample.values,
+        )
+        if np.any(clock.times > ends[paths]):
+            text = f"The last row of a run is not always its latest. Give {option('time', clock.name)}."
+            doubts.append(Doubt(text, "the last rows are not the latest"))
+        elif roles.size(paths[_tied(clock, ends[paths], output, lasts[paths])]) > len(counts) / 2:
+            doubts.append(_several_at_once(clock, "only the last of them was used"))
+    return doubts
+
+
+def _tied(clock: Clock, ends: Floats, output: Field, lasts: Floats) -> Rows:
+    return np.flatnonzero((clock.times == ends) & (np.abs(roles.numbers(output) - lasts) > 0))
+
+
+def _time_not_counted(
+    arranged: Arranged, sample: Sample, result: Results, clock: Clock
+) -> list[Doubt]:
+    """A level is known only from a run's first row to its last, and once at each instant."""
+    assert sample.durations is not None
+    paths, doubts = arranged.paths, []
+    order = np.lexsort((clock.times, paths))
+    gaps = np.diff(clock.times[order])[np.diff(paths[order]) == 0]
+    if np.mean(gaps == 0) > 0.45:
+        doubts.append(_several_at_once(clock, "only the last of them was counted as the level"))
+    if clock.form != "numbers" or not arranged.runs:  # dates may differ from run to run
+        return doubts
+    first, last = np.nanmin(clock.times), np.nanmax(clock.times)
+    if arranged.choices.warm_up_time is not None:
+        first = max(first, float(arranged.choices.warm_up_time))
+    share = sample.durations.sum() / roles.size(paths[sample.rows]) / (last - first)
+    # The share that is not covered could move the mean by about that share of itself.
+    moved = [(1 - share) * abs(e.estimate) > e.half_width / 2 for e in result.intervals.values()]
+    if share < 0.95 and any(moved):
+        text = (
+            f"On average, a run's rows cover only {share:.0%} of the time from {first:g} to "
+            f"{last:g}, and the rest is not counted. If every run lasted that long, make the model "
+            "write a row at the start and at the end of each run."
+        )
+        doubts.append(Doubt(text, f"the rows cover only {share:.0%} of the time"))
+    return doubts
+
+
+def _several_at_once(clock: Clock, effect: str) -> Doubt:
+    return Doubt(
+        f"Several rows of a run have the same {clock.name!r}, and {effect}. If they are about "
+        "different agents or stations, choose one with --where (where=), or compare them with "
+        "--group (group=).",
+        "of several rows at one time, only the last was used",
+    )
+
+
+def _means(values: Floats, codes: Rows) -> Floats:
+    return np.bincount(codes, values) / np.maximum(np.bincount(codes), 1)
+
+
+def _ranks(values: Floats) -> Floats:
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[which]
