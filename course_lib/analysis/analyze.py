@@ -75,7 +75,8 @@ def analyze(
     settings.update(warm_up=warm_up, paired=paired, control=control)
     choices = Choices(warm_up_time=warm_up_time, level=level, last=last)
     source = list(source) if isinstance(source, Iterator) else source
-    columns, assumed = _names(column, "column") or [], []
+    columns = _names(column, "column") or []
+    assumed: list[str] = []
     if is_tabular(source):
         log = read_log(source, columns[0] if columns else None, **reading)
         run, group = _names(run, "run", log), _names(group, "group", log)
@@ -148,6 +149,9 @@ def _of_output(
         run_column=_given(arranged.run_columns),
         group_column=_given(arranged.group_columns),
         time_column=arranged.clock.name if arranged.clock else None,
+        time_unit="seconds"
+        if arranged.clock and arranged.clock.form != "numbers"
+        else result.time_unit,
         warm_up_time=choices.warm_up_time,
         where=kept,
         last=choices.last,

@@ -77,7 +77,7 @@ def warm_up_ends(clock: Clock, warm_up_time: Any, runs: Rows) -> Floats:
                 f"the warm-up time must be a number, as {clock.name!r} is, not {text!r}"
             )
         return np.full(len(runs), end)
-    if np.isnan(end):
+    if np.isnan(end) and not _DAY_AND_MONTH.match(text):
         limit = read_clock(Field("--warm-up-time", np.array([np.nan]), lambda: [text], "text"))
         if limit.form == clock.form:
             return np.full(len(runs), limit.times[0])
@@ -87,7 +87,7 @@ def warm_up_ends(clock: Clock, warm_up_time: Any, runs: Rows) -> Floats:
             return starts[runs] + limit.times[0]
     raise ValueError(
         f"{clock.name!r} holds {clock.form}, so give the warm-up time with a unit, such as 90min "
-        f"or 2h, or in the form of that column; not {text!r}"
+        f"or 2h, or as a date with the year first; not {text!r}"
     )
 
 
@@ -110,6 +110,19 @@ def find_clocks(log: Log, runs: Rows, taken: Collection[str]) -> list[Clock]:
         elif rises(clock.times, runs):
             rising.append(clock)
     return named or rising
+
+
+def possible_clock(log: Log, runs: Rows, taken: Collection[str]) -> Clock | None:
+    """Where no clock is evident, a column that may still give the order of the rows."""
+    for field in log.fields:
+        if field.name in taken or field.problem or roles.mentions(field, _COMPUTER_WORDS):
+            continue
+        *event, last = roles.words(field.name) or [""]
+        of_event = len(event) == 1 and event[0] in _EVENT_WORDS and last in _TIME_WORDS
+        steady = not roles.is_whole(field.values) and rises(field.values, runs)
+        if of_event or steady:
+            return Clock(field.name, field.values)
+    return None
 
 
 def is_named_as_clock(field: Field) -> bool:

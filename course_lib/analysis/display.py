@@ -99,7 +99,6 @@ class Analysis(Shown, Results):
             "missing": self.missing,
             "results": [
                 {
-                    "column": self.column,
                     "scenario": name if self.differences else None,
                     **_limits(each.interval),
                     **_described(each.values, each.durations),
@@ -110,13 +109,7 @@ class Analysis(Shown, Results):
                 for name, each in self.estimates.items()
             ],
             "differences": [
-                {
-                    "column": self.column,
-                    "first": a,
-                    "second": b,
-                    **_limits(each),
-                    "differ": 0 not in each,
-                }
+                {"first": a, "second": b, **_limits(each), "differ": 0 not in each}
                 for (a, b), each in (self.differences or {}).items()
             ],
             "method": wording.method(self),
@@ -205,8 +198,10 @@ class Analyses(Shown):
             "missing": sum(own["missing"] for own in each),
             "mean": None,
             "sd": None,
-            "results": [entry for own in each for entry in own["results"]],
-            "differences": [entry for own in each for entry in own["differences"]],
+            **{
+                part: [{"column": own["column"], **entry} for own in each for entry in own[part]]
+                for part in ("results", "differences")
+            },
             "method": " ".join(self._once(lambda analysis: [wording.method(analysis)])),
             **{n: getattr(self, n) for n in ("needed", "sentence", "assumed", "warnings", "notes")},
         }

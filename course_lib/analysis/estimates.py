@@ -12,6 +12,7 @@ import numpy as np
 
 from ..methods.arguments import Floats
 from ..methods.batches import means_of_batches
+from ..methods.independence import looks_correlated
 from ..methods.interval import Interval
 from ..methods.long_runs.steady_state import BATCHES, steady_state
 from ..methods.long_runs.warm_up import mser, welch_average
@@ -62,7 +63,7 @@ def from_independent(values: Floats, confidence: float, zero_or_one: bool = Fals
             doubt = f"Every run gave {values[0]:g}. The interval holds only for 0/1 output."
             interval = _doubted(interval, doubt)
     else:
-        interval = mean_interval(values, confidence, check_independence=False)
+        interval = _t_interval(values, confidence)
         skewed = interval.warnings and interval.width > 0
         if skewed and 20 <= n <= MOST_TO_RESAMPLE:
             # A fixed seed, so that one file always gives one answer.
@@ -115,13 +116,13 @@ def from_several_runs(
     units = means = np.array([path.mean() for path in kept])
     values, doubts, other = np.concatenate(paths), _few(len(paths)), None
     if np.ptp(counts) == 0:
-        interval = replace(mean_interval(means, confidence), method="t, run means")
+        interval = replace(_t_interval(means, confidence), method="t, run means")
     else:
         ratio = means[0] + np.average(means - means[0], weights=counts)
         # These have the ratio as their mean, and its standard error by the CLT as their own.
         weighted = ratio + (means - ratio) * counts / counts.mean()
-        interval = replace(mean_interval(weighted, confidence), method="ratio of run totals")
-        other = replace(mean_interval(means, confidence), method="t, run means")
+        interval = replace(_t_interval(weighted, confidence), method="ratio of run totals")
+        other = replace(_t_interval(means, confidence), method="t, run means")
         if per == "run":
             interval, other = other, interval
         else:
@@ -129,11 +130,11 @@ def from_several_runs(
             doubts += _lopsided(counts)
     if np.ptp(values) == 0:  # means of equal values can differ in their last digit
         units = np.full(len(paths), values[0])
-        interval, other = replace(mean_interval(units, confidence), method=interval.method), None
+        interval, other = replace(_t_interval(units, confidence), method=interval.method), None
     if copies := _copies(paths):  # the other warnings take the runs to be independent
         interval = replace(interval, warnings=copies)
     else:
-        interval = _doubted(interval, *doubts)
+        interval = _doubted(interval, *doubts, *_alike(means))
     return Estimate(
         kind=SEVERAL_RUNS,
         interval=_within_range(interval, values),
@@ -264,6 +265,11 @@ def is_zero_or_one(values: Floats) -> bool:
     return bool(np.all((values == 0) | (values == 1)))
 
 
+def _t_interval(units: Floats, confidence: float) -> Interval:
+    """Correlation is looked for elsewhere, with advice that fits `analyze`."""
+    return mean_interval(units, confidence, check_independence=False)
+
+
 def _doubted(interval: Interval, *doubts: str) -> Interval:
     return replace(interval, warnings=(*interval.warnings, *doubts))
 
@@ -295,6 +301,15 @@ def _copies(paths: Sequence[Floats]) -> tuple[str, ...]:
     )
 
 
+def _alike(means: Floats) -> list[str]:
+    if not looks_correlated(means):
+        return []
+    return [
+        "The means of the runs follow a pattern in their order, so they may not be independent. "
+        "Look for mixed scenarios, or for a model that is not reset between runs."
+    ]
+
+
 def _lopsided(counts: Floats) -> list[str]:
     worth = counts.sum() ** 2 / np.sum(counts**2.0)
     if worth > len(counts) / 2:
@@ -311,5 +326,5 @@ def _start(paths: Sequence[Floats]) -> str | None:
     if len(long) < 3 or not any(map(np.ptp, long)):
         return None
     gaps = [path[: len(path) // 10].mean() - path[len(path) // 10 :].mean() for path in long]
-    gap = mean_interval(gaps, 0.99, check_independence=False)
+    gap = _t_interval(np.array(gaps), 0.99)
     return None if 0 in gap else "higher" if gap.low > 0 else "lower"

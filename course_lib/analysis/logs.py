@@ -118,7 +118,9 @@ def is_tabular(source: Any) -> bool:
 def read_log(source: Any, column: str | int | None = None, **reading: Any) -> Log:
     """One log from a file or a table, from a list of them, or from a folder."""
     sources = list(source) if isinstance(source, list | tuple) else [source]
-    logs, notes, doubts = {}, [], []
+    logs: dict[str, Log] = {}
+    notes: list[str] = []
+    doubts: list[Doubt] = []
     for place, each in enumerate(_expanded(sources), 1):
         if not isinstance(each, Path):
             log = _one_log(each, column, reading)

@@ -143,6 +143,9 @@ def prepare(arranged: Arranged, output: Field) -> Sample:
         starts, cut = clock.times[rows], np.full(len(rows), -np.inf)
         if choices.warm_up_time is not None:
             cut = clocks.warm_up_ends(clock, choices.warm_up_time, paths)[rows]
+            if cut.any() and np.all(starts >= cut):
+                text = f"By {clock.name!r}, no row comes before the warm-up time. Check its unit."
+                doubts.append(Doubt(text, "the warm-up time deleted no rows"))
         if choices.level:
             # A level lasts until its run's next row, and counts for the part after the warm-up.
             ends = np.where(is_last, starts, np.roll(starts, -1))
@@ -256,7 +259,7 @@ def _is_a_setting(each: Field, runs: Coded | None, log: Log) -> bool:
     # Scenarios that take turns each start their clock again, or share its ticks.
     times = [clock.times for clock in clocks.find_clocks(log, within, ())]
     steps = np.diff(times[0])[np.diff(within) == 0] if times else np.zeros(1)
-    in_blocks = np.count_nonzero(np.diff(codes)) < roles.size(roles.combined(within, codes))
+    in_blocks = int(np.count_nonzero(np.diff(codes))) < roles.size(roles.combined(within, codes))
     return in_blocks or roles.is_laid_out(codes, None, may_alternate=not np.all(steps > 0))
 
 
@@ -301,7 +304,7 @@ def _runs_from_restarts(found: Arranged, clock: Clock) -> None:
         found.runs = Coded([str(code + 1) for code in range(codes.max() + 1)], codes)
         found.doubts.append(
             Doubt(
-                f"{clock.name!r} goes back to its start, so a new run was taken to begin each time. "
+                f"{clock.name!r} goes back to its start, and each time a new run was begun. "
                 f"If the rows are all from one run, give {option('run', NONE)}.",
                 "the runs were told apart only by their clock",
             )

@@ -33,6 +33,7 @@ class Results:
     guessed: bool = False  # whether neither labels nor the user said what is independent
     where: Mapping[str, list[str]] = field(default_factory=dict)  # the labels kept, by column
     time_column: str | None = None
+    time_unit: str = "units of time"
     warm_up_time: float | str | None = None
     durations: Floats | None = None  # for a level: how long each value lasted
     last: bool = False

@@ -12,7 +12,7 @@ from . import clocks, roles
 from .clocks import Clock
 from .estimates import INDEPENDENT, LONG_RUN
 from .logs import Doubt, Field, Rows
-from .prepare import Arranged, Sample
+from .prepare import NONE, Arranged, Sample
 from .results import Results
 
 FALSE_ALARMS = 0.005  # for each kind of sign, among logs that have no such fault
@@ -46,30 +46,33 @@ def look_for_signs(
     arranged: Arranged, output: Field, sample: Sample, result: Results, likely: list[Clock]
 ) -> tuple[list[Doubt], list[str]]:
     """Warnings, and lesser remarks. `likely` holds the columns that look like the clock."""
-    doubts, remarks = _pooled(arranged, output, sample, result)
-    choices, clock = arranged.choices, arranged.clock or (likely[0] if likely else None)
+    choices, doubts, like_a_level = arranged.choices, [], []
+    clock = arranged.clock or (likely[0] if likely else None)
     if choices.last:
         doubts += _not_the_end(arranged, output, sample, clock)
     elif choices.level and clock:
         doubts += _time_not_counted(arranged, sample, result, clock)
-    elif clock and np.ptp(sample.values):
+    elif clock := clock or clocks.possible_clock(arranged.log, arranged.paths, arranged.taken):
         if not arranged.clock:
             doubts += _out_of_order(arranged, sample, result, clock)
         if choices.level is None and result.within != INDEPENDENT:
-            doubts += _like_a_level(arranged, output, sample, clock)
-    return doubts, remarks
+            like_a_level = _like_a_level(arranged, output, sample, clock)
+    pooled, remarks = _pooled(arranged, sample, result, bool(choices.level or like_a_level))
+    return [*pooled, *like_a_level, *doubts], remarks
 
 
 def _pooled(
-    arranged: Arranged, output: Field, sample: Sample, result: Results
+    arranged: Arranged, sample: Sample, result: Results, is_level: bool
 ) -> tuple[list[Doubt], list[str]]:
     """Look for settings, stations, classes or metrics whose rows were taken together."""
     if arranged.choices.group == []:
         return [], []
     rows, paths = sample.rows, arranged.paths[sample.rows]
     scenarios, runs = arranged.scenarios[rows], paths if arranged.runs else None
-    fields = [f for f in arranged.log.fields if f is not output and _may_label(f, arranged)]
-    settings, parts, harmless = [], [], []
+    fields = [f for f in arranged.log.fields if _may_label(f, arranged)]
+    settings: list[Field] = []
+    parts: list[Field] = []
+    harmless: list[Field] = []
     for field in fields:
         codes = field.labels.codes[rows]
         cells = np.bincount(roles.combined(scenarios, codes))
@@ -79,27 +82,32 @@ def _pooled(
         laid_out = cells.min() > 1 and roles.is_laid_out(
             codes, runs, may_alternate=not np.isin(field.values, (0, 1)).all()
         )
-        if laid_out or _names_parts(field, cells, result.within):
-            if arranged.choices.level and not roles.is_fixed(codes, paths):
-                if _has_own_levels(field, sample.values, codes, paths):
-                    parts.append(field)
-                continue
-            by_run = runs is not None and roles.is_fixed(codes, runs)
-            units = runs if by_run else np.arange(len(rows))
-            false_alarms = 2 * FALSE_ALARMS / len(fields)
-            if _differ(sample.values, units, scenarios, codes, false_alarms):
-                (settings if laid_out else parts).append(field)
-            elif laid_out:
-                incidental = field.is_text or roles.mentions(field, _COMPUTER_WORDS)
-                tested = roles.size(units) >= 10 and result.within != LONG_RUN
-                (harmless if incidental and tested else settings).append(field)
+        if not (laid_out or _names_parts(field, cells, result.within)):
+            continue
+        if not laid_out and (_is_threshold(field, sample) or any(_same(field, f) for f in parts)):
+            continue
+        by_run = runs is not None and roles.is_fixed(codes, runs)
+        units = paths if by_run else np.arange(len(rows))
+        if is_level and not by_run:
+            if _has_own_levels(field, sample.values, codes, paths):
+                parts.append(field)
+        elif _differ(sample.values, units, scenarios, codes, 2 * FALSE_ALARMS / len(fields)):
+            (settings if laid_out else parts).append(field)
+        elif laid_out:
+            incidental = field.is_text or roles.mentions(field, _COMPUTER_WORDS)
+            tested = roles.size(units) >= 10 and result.within != LONG_RUN
+            (harmless if incidental and tested else settings).append(field)
     remarks = [
         f"Rows with different values of {field.name!r} were pooled, and show no clear difference. "
         f"To keep them apart, give {option('group', field.name)}."
         for field in harmless
     ]
-    doubts = [_mixed_settings(arranged, settings)] if settings else []
-    return doubts + [_mixed_parts(arranged, field, sample) for field in parts[:3]], remarks
+    texts = [_mixed_settings(arranged, settings)] if settings else []
+    texts += [_mixed_parts(arranged, field, sample) for field in parts[:3]]
+    names = " and of ".join(field.name for field in settings + parts)
+    return [
+        Doubt(text, f"it pools rows with different values of {names}") for text in texts
+    ], remarks
 
 
 def _may_label(field: Field, arranged: Arranged) -> bool:
@@ -129,6 +137,21 @@ def _names_parts(field: Field, cells: Rows, within: str) -> bool:
     common = cells.min() >= 0.2 * cells.mean()
     named = roles.mentions(field, _LEVEL_WORDS) and np.nanmin(field.values) == 0
     return bool(common and not named and roles.is_whole(field.values))
+
+
+def _is_threshold(field: Field, sample: Sample) -> bool:
+    """Whether a 0/1 column, such as "late", only says which values of the output are large."""
+    if not (roles.is_true_or_false(field) or np.isin(field.values, (0, 1)).all()):
+        return False
+    ones = roles.numbers(field)[sample.rows] == 1
+    a, b = sample.values[ones], sample.values[~ones]
+    apart = len(a) and len(b) and (a.min() >= b.max() or b.min() >= a.max())
+    return bool(apart and not roles.mentions(field, (*_LABEL_WORDS, *roles.GROUP_WORDS)))
+
+
+def _same(first: Field, second: Field) -> bool:
+    a, b = first.labels.codes, second.labels.codes
+    return roles.is_fixed(a, b) and roles.is_fixed(b, a)
 
 
 def _differ(values: Floats, units: Rows, scenarios: Rows, codes: Rows, false_alarms: float) -> bool:
@@ -161,20 +184,21 @@ def _differ(values: Floats, units: Rows, scenarios: Rows, codes: Rows, false_ala
 def _has_own_levels(field: Field, values: Floats, codes: Rows, paths: Rows) -> bool:
     """Whether each label has its own level, as stations do and "arrival" and "departure" do not.
 
-    If so, the level moves in smaller steps when one label is followed alone.
+    If so, the values jump further where the label changes than when one label is followed alone.
     """
-
-    def mean_step(within: Rows) -> float:
-        order = np.argsort(within, kind="stable")
-        steps = np.diff(values[order])[np.diff(within[order]) == 0]
-        return float(np.abs(steps).mean()) if len(steps) else math.inf
-
-    if roles.mentions(field, (*_PLACE_WORDS, "id", "name", "server", "queue")):
+    if roles.mentions(field, ("event", "action", "activity", "reason")):
+        return False
+    if roles.mentions(field, (*_PLACE_WORDS, "name", "server", "queue")):
         return True
-    return mean_step(roles.combined(paths, codes)) < 0.9 * mean_step(paths)
+    steps, changes = np.abs(np.diff(values)), np.diff(codes) != 0
+    own = roles.combined(paths, codes)
+    order = np.argsort(own, kind="stable")
+    alone = np.abs(np.diff(values[order]))[np.diff(own[order]) == 0]
+    usual = max(each.mean() for each in (alone, steps[~changes], np.zeros(1)) if len(each))
+    return bool(steps[changes].mean() > 1.25 * usual)
 
 
-def _mixed_settings(arranged: Arranged, fields: list[Field]) -> Doubt:
+def _mixed_settings(arranged: Arranged, fields: list[Field]) -> str:
     names = [field.name for field in fields]
     distinct = [
         field.name
@@ -184,14 +208,13 @@ def _mixed_settings(arranged: Arranged, fields: list[Field]) -> Doubt:
     cure = f"give {_grouping(arranged, distinct if arranged.runs else names[:1])}"
     if not arranged.runs:
         cure += f". If they are runs, give {option('run', names[-1])}"
-    return Doubt(
+    return (
         f"Rows with different values of {listed(names)} were pooled. If those are settings of the "
-        f"model or different outputs, the mean is of a mixture: {cure}.",
-        f"it pools rows with different values of {' and '.join(names)}",
+        f"model or different outputs, the mean is of a mixture: {cure}."
     )
 
 
-def _mixed_parts(arranged: Arranged, field: Field, sample: Sample) -> Doubt:
+def _mixed_parts(arranged: Arranged, field: Field, sample: Sample) -> str:
     names, codes = field.labels.names, field.labels.codes[sample.rows]
     present = [code for code in np.unique(codes) if names[code]] or [0]
     means = _means(sample.values, codes)
@@ -203,10 +226,10 @@ def _mixed_parts(arranged: Arranged, field: Field, sample: Sample) -> Doubt:
         f"{means[low]:.3g} for {names[low][:40]!r}"
     )
     condition = option("where", f"{field.name}={names[high][:40]}")
-    return Doubt(
+    pool = "" if arranged.groups else f" If you want them pooled, give {option('group', NONE)}."
+    return (
         f"Rows with different values of {field.name!r} were pooled. {evidence}. To take one, give "
-        f"{condition}. To compare them, give {_grouping(arranged, [field.name])}.",
-        f"it pools rows with different values of {field.name}",
+        f"{condition}. To compare them, give {_grouping(arranged, [field.name])}.{pool}"
     )
 
 
@@ -220,7 +243,7 @@ def _grouping(arranged: Arranged, more: list[str]) -> str:
 
 def _like_a_level(arranged: Arranged, output: Field, sample: Sample, clock: Clock) -> list[Doubt]:
     """A level that is logged when it changes has more rows in busy times, so the rows mislead."""
-    if roles.mentions(output, _PER_ENTITY_WORDS):
+    if roles.mentions(output, _PER_ENTITY_WORDS) or not np.ptp(sample.values):
         return []
     values, times, paths = sample.values, clock.times[sample.rows], arranged.paths[sample.rows]
     order = np.lexsort((times, paths))
@@ -234,7 +257,13 @@ def _like_a_level(arranged: Arranged, output: Field, sample: Sample, clock: Cloc
     walks = roles.is_whole(values) and np.mean(np.abs(steps) == 1) > 0.5 + z / (2 * math.sqrt(n))
     linked = np.ptp(held) and abs(np.corrcoef(_ranks(held), _ranks(gaps))[0, 1]) > z / math.sqrt(n)
     named = roles.mentions(output, _LEVEL_WORDS) and looks_correlated(values[order])
-    if not (walks or linked or named):
+    # A row about one customer may also be linked to the time until the next row.
+    entities = roles.evident(arranged.log, roles.ENTITY_WORDS[:-1])
+    once = any(
+        roles.size(roles.combined(paths, e.labels.codes[sample.rows])) == len(values)
+        for e in entities
+    )
+    if not (walks or named or (linked and not once)):
         return []
     cure = option("time", clock.name).replace(" (", " --level (", 1)[:-1] + ", level=True)"
     text = (
@@ -286,7 +315,8 @@ def _not_the_end(
             sample.values,
         )
         if np.any(clock.times > ends[paths]):
-            text = f"The last row of a run is not always its latest. Give {option('time', clock.name)}."
+            cure = option("time", clock.name)
+            text = f"The last row of a run is not always its latest. Give {cure}."
             doubts.append(Doubt(text, "the last rows are not the latest"))
         elif roles.size(paths[_tied(clock, ends[paths], output, lasts[paths])]) > len(counts) / 2:
             doubts.append(_several_at_once(clock, "only the last of them was used"))
@@ -305,11 +335,11 @@ def _time_not_counted(
     paths, doubts = arranged.paths, []
     order = np.lexsort((clock.times, paths))
     gaps = np.diff(clock.times[order])[np.diff(paths[order]) == 0]
-    if np.mean(gaps == 0) > 0.45:
+    if np.mean(gaps == 0) >= 0.5:
         doubts.append(_several_at_once(clock, "only the last of them was counted as the level"))
     if clock.form != "numbers" or not arranged.runs:  # dates may differ from run to run
         return doubts
-    first, last = np.nanmin(clock.times), np.nanmax(clock.times)
+    first, last = float(np.nanmin(clock.times)), float(np.nanmax(clock.times))
     if arranged.choices.warm_up_time is not None:
         first = max(first, float(arranged.choices.warm_up_time))
     share = sample.durations.sum() / roles.size(paths[sample.rows]) / (last - first)

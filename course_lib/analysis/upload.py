@@ -2,31 +2,40 @@
 
 import html
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 from IPython.display import display
 from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
 from ..drawing import plots
 from ..drawing.view import WIDGET_VIEW
-from ..files.table import Source, Table, read_table
+from ..files.table import read_table
 from . import report, roles
-from .analyze import COLUMNS, NONE, analyze
-from .display import Analysis
+from .analyze import COLUMNS, analyze
+from .display import Analyses, Analysis
 from .kinds import KINDS
+from .logs import Log, read_log
+from .prepare import NONE
 
 GUESS = ("work it out", None)
+NO_MORE = ("(nothing)", None)
+# These choices may be repeated. When one menu is set, another with this label is shown.
+REPEATED = {"column": "and output", "group": "and scenario column", "where": "and rows with"}
+MOST_MENUS, MOST_LABELS = 5, 200
 INVITATION = (
-    "Upload a text file or a workbook. If nothing happens, it is too large to send, so give its "
-    'name: cl.upload("runs.csv"). The limit is 100 MB in simcourse lab, and 10 MB elsewhere.'
+    "Upload a text file or a workbook, or several with one run in each. If nothing happens, they "
+    'are too large to send, so give a name: cl.upload("runs.csv"). The limit is 100 MB in '
+    "simcourse lab, and 10 MB elsewhere."
 )
 
 
-def upload(source: Source | None = None, column: str | None = None, **reading: Any) -> None:
+def upload(source: Any = None, column: str | None = None, **reading: Any) -> None:
     r"""Show an upload button and menus that analyse a file, starting on `source` if it is given.
 
     Other keywords, such as `decimal=","`, go to `read_table`.
@@ -40,18 +49,30 @@ def upload(source: Source | None = None, column: str | None = None, **reading: A
 class Uploader:
     """The widgets, with the `table` last read and the `result` now shown."""
 
-    def __init__(
-        self, source: Source | None = None, column: str | None = None, **reading: Any
-    ) -> None:
+    def __init__(self, source: Any = None, column: str | None = None, **reading: Any) -> None:
         self.reading = reading
-        self.table: Table | None = None
-        self.result: Analysis | None = None
-        self.button = widgets.FileUpload(description="Upload", multiple=False)
+        self.table: Log | None = None
+        self.result: Analysis | Analyses | None = None
+        self.button = widgets.FileUpload(description="Upload", multiple=True)
         self.controls = {
             "column": _control(widgets.Dropdown, "output column"),
+            "where": _control(widgets.Dropdown, "keep rows with", options=[("(all rows)", None)]),
             "kind": _control(widgets.Dropdown, "kind", options=[GUESS, *zip(KINDS, KINDS)]),
             "run": _control(widgets.Dropdown, "run column", options=[GUESS]),
             "group": _control(widgets.Dropdown, "scenario column", options=[GUESS]),
+            "time": _control(widgets.Dropdown, "clock column", options=[GUESS]),
+            "level": _control(
+                widgets.Dropdown,
+                "output is a level",
+                options=[("not sure", None), ("yes: average over time", True), ("no", False)],
+            ),
+            "last": _control(
+                widgets.Dropdown,
+                "from each run",
+                options=[("every row", False), ("only the last row", True)],
+            ),
+            "warm_up_time": _control(widgets.Text, "warm-up time", continuous_update=False),
+            "warm_up": _control(widgets.BoundedIntText, "warm-up rows", max=10**9),
             "confidence": _control(
                 widgets.Dropdown,
                 "confidence level",
@@ -61,7 +82,6 @@ class Uploader:
             "precision": _control(
                 widgets.Text, "half-width wanted", placeholder="0.1 or 5%", continuous_update=False
             ),
-            "warm_up": _control(widgets.BoundedIntText, "warm-up rows", max=10**9),
             "per": _control(
                 widgets.Dropdown,
                 "count once",
@@ -74,55 +94,91 @@ class Uploader:
             ),
             "control": _control(widgets.Dropdown, "compare all with", options=[GUESS]),
         }
+        self.menus = {name: [control] for name, control in self.controls.items()}
+        for name, label in REPEATED.items():
+            self.menus[name] += [_control(widgets.Dropdown, label) for _ in range(MOST_MENUS - 1)]
         self.shown = widgets.HTML()
         self._pictures: list[tuple[Image.Image, str]] = []
         self._quiet = False
         self._offer(None)
+        self._show_repeated()
         self.button.observe(self._uploaded, "value")
-        for control in self.controls.values():
-            control.observe(self._update, "value")
-        row = {"flex_flow": "row wrap", "max_width": "760px"}
-        menus = widgets.HBox(list(self.controls.values()), layout=row)
+        every = [menu for menus in self.menus.values() for menu in menus]
+        for menu in every:
+            menu.observe(self._update, "value")
+        menus = widgets.HBox(every, layout={"flex_flow": "row wrap", "max_width": "760px"})
         invitation = widgets.HTML(_paragraph(INVITATION))
         self.box = widgets.VBox([invitation, self.button, menus, self.shown])
         self.box.add_class("simcourse-upload")
         if source is not None:
             self.load(source, column=column)
 
-    def load(self, source: Source, name: str | None = None, column: str | None = None) -> None:
-        """Read a file, fill the menus from its columns, and analyse it."""
+    def load(self, source: Any, name: str | None = None, column: str | None = None) -> None:
+        """Read a file, a folder or a list of files, fill the menus, and analyse it."""
+        self._load(lambda: read_log(source, column, **self.reading), name, column)
+
+    def _load(self, read: Callable[[], Log], name: str | None, column: str | None) -> None:
         self.table = self.result = None
         try:
             with self._quietly():
-                self._fill_menus(source, name, column)
+                self._empty_menus()
+                table = read()
+                self._fill_menus(replace(table, name=name or table.name), column)
         except Exception as error:  # in a callback it would go to a log that no student reads
             self._say(f"The file could not be read: {error}", "alert")
         self._update()
 
-    def _fill_menus(self, source: Source, name: str | None, column: str | None) -> None:
-        for role in ("column", "run", "group"):
-            self.controls[role].options = []
+    def _empty_menus(self) -> None:
+        for name in ("column", "where", "run", "group", "time"):
+            for menu in self.menus[name]:
+                menu.options = []
+        for name in ("kind", "per", "paired", "level", "last"):
+            self.controls[name].index = 0
+        self.controls["warm_up"].value, self.controls["warm_up_time"].value = 0, ""
         self._offer(None)
-        table = read_table(source, name, column=column, **self.reading)
+        self._show_repeated()
+
+    def _fill_menus(self, table: Log, column: str | None) -> None:
         likely = [each.name for each in roles.outputs(table)]
         # Positions, so that a column may be called "none".
         places = {each: i for i, each in enumerate(table.names, 1)}
-        chosen = table.column(column).name if column else "".join(likely[:1])
+        chosen = table.field(column).name if column else "".join(likely[:1])
         if len(likely) != 1 and not column:
             chosen = ""
         offered = dict.fromkeys([*likely, *table.names])
-        self.controls["column"].options = [("choose…", None), *((n, n) for n in offered)]
+        self._list("column", ("choose…", None), [(n, n) for n in offered])
         self.controls["column"].index = list(offered).index(chosen) + 1 if chosen else 0
+        labels: list[Any] = [(n, n if n.lower() != NONE else i) for n, i in places.items()]
         for role, each in [("run", "run"), ("group", "scenario")]:
-            labels = [(n, n if n.lower() != NONE else i) for n, i in places.items()]
-            if len(likely) > 1 and COLUMNS not in places:
-                labels.append((f"(each column is a {each})", COLUMNS))
-            self.controls[role].options = [GUESS, ("(none)", NONE), *labels]
-            self.controls[role].index = 0
-        for menu in ("kind", "per", "paired"):
-            self.controls[menu].index = 0
-        self.controls["warm_up"].value = 0
+            wide = len(likely) > 1 and COLUMNS not in places
+            side_by_side = [(f"(each column is a {each})", COLUMNS)] * wide
+            self._list(role, GUESS, labels, [("(none)", NONE)], side_by_side)
+        self._list("time", GUESS, labels)
+        self._list("where", ("(all rows)", None), _filters(table))
         self.table = table
+
+    def _list(self, name: str, unset: Any, options: Any, before: Any = (), after: Any = ()) -> None:
+        """Fill a choice's menus. Only the first has the options `before` and `after`."""
+        first, *others = self.menus[name]
+        first.options = [unset, *before, *options, *after]
+        for menu in others:
+            menu.options = [NO_MORE, *options]
+        for menu in self.menus[name]:
+            menu.index = 0
+
+    def _show_repeated(self) -> dict[str, Any]:
+        """Show one more menu after each that is set, and return what is chosen in them."""
+        chosen: dict[str, Any] = {}
+        for name in REPEATED:
+            first, *others = self.menus[name]
+            is_open = first.value not in (None, NONE, COLUMNS)
+            chosen[name], previous = [first.value] if is_open else first.value, first
+            for menu in others:
+                wanted = is_open and (previous.value is not None or menu.value is not None)
+                menu.layout.display, previous = None if wanted else "none", menu
+                if is_open and menu.value is not None:
+                    chosen[name].append(menu.value)
+        return chosen
 
     def display(self) -> None:
         """One output holds both forms. Saving a notebook keeps the still picture alone."""
@@ -133,17 +189,24 @@ class Uploader:
         display(data, metadata={**metadata, "simcourse": {"explorer": True}}, raw=True)
 
     def _uploaded(self, _: Any) -> None:
+        def read() -> Log:
+            files = sorted(self.button.value, key=lambda file: file["name"])
+            return read_log(
+                [read_table(bytes(f["content"]), f["name"], **self.reading) for f in files]
+            )
+
         if self.button.value:
-            file = self.button.value[-1]
-            self.load(bytes(file["content"]), file["name"])
+            self._load(read, None, None)
 
     def _update(self, change: Any = None) -> None:
         if self._quiet or self.table is None:
             return
-        if change and change["owner"] is self.controls["group"]:
+        if change and change["owner"] in self.menus["group"] + self.menus["where"]:
             self._forget_scenarios()
         settings = {name: control.value for name, control in self.controls.items()}
-        settings["precision"] = settings["precision"].strip() or None
+        settings.update(self._show_repeated())
+        for name in ("precision", "warm_up_time"):
+            settings[name] = settings[name].strip() or None
         self.result = None
         side_by_side = COLUMNS in (settings["run"], settings["group"]) and (
             COLUMNS not in self.table.names
@@ -159,7 +222,7 @@ class Uploader:
             self._pictures = report.pictures(result)
             self.shown.value = f'<div role="status">{report.as_html(result, self._pictures)}</div>'
             self.result = result
-            self._offer(result)
+            self._offer(next(iter(result.outputs.values())))
         except Exception as error:
             self._say(f"This cannot be analysed: {error}", "alert")
 
@@ -207,11 +270,22 @@ class Uploader:
         return still
 
 
+def _filters(table: Log) -> list[tuple[str, str]]:
+    """A condition for each label of each column that has few, those with the fewest first."""
+    columns = []
+    for field in table.fields:
+        if field.is_text or len(np.unique(field.values[:2000])) <= MOST_LABELS:
+            labels = [label for label in field.labels.names if 0 < len(label) <= 100]
+            if 1 < len(labels) <= min(MOST_LABELS, table.rows / 2):
+                columns.append([(f"{field.name} = {x}", f"{field.name}={x}") for x in labels])
+    return [condition for column in sorted(columns, key=len) for condition in column]
+
+
 def _paragraph(text: str, role: str = "note") -> str:
     style = "line-height:1.4;max-width:760px"
     return f'<div role="{role}" style="{style}">{html.escape(text)}</div>'
 
 
 def _control(kind: Any, label: str, **details: Any) -> Any:
-    style, layout = {"description_width": "130px"}, {"width": "370px"}
+    style, layout = {"description_width": "140px"}, {"width": "370px"}
     return kind(description=label, style=style, layout=layout, **details)

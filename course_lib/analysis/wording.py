@@ -236,12 +236,14 @@ def _deleted(result: Results) -> str:
     parts, of = [], "" if result.kind == LONG_RUN else " of each run"
     if result.warm_up_time is not None:
         cut = result.warm_up_time
-        parts.append(f"everything before {result.time_column} = {as_label(cut)}")
+        is_point = not as_label(cut)[-1:].isalpha()  # as against a length of time, such as 2h
+        before = f"everything before {result.time_column} = {as_label(cut)}"
+        parts.append(before if is_point else f"the first {cut}{of}")
     if any(cuts):
         amount = f"{_span(cuts)} values"
         if result.level:
             times = [e.warm_up * e.spans[0] / len(e.values) for e in result.estimates.values()]
-            amount = f"{_span(times)} units of time"
+            amount = f"{_span(times)} {result.time_unit}"
         parts.append(f"the {'next' if parts else 'first'} {amount}{of}")
     if parts:
         return f", with {' and '.join(parts)} deleted"
@@ -264,7 +266,7 @@ def _lengths(result: Results) -> str:
     """How long the runs are."""
     estimates = result.estimates.values()
     if result.level:
-        return f"{_span([span for each in estimates for span in each.spans])} units of time"
+        return f"{_span([span for each in estimates for span in each.spans])} {result.time_unit}"
     return f"{_span([len(path) for e in estimates for path in e.paths or [e.values]])} values"
 
 

@@ -6,7 +6,7 @@ A file's name does not tell what kind of output it holds. This module does, so r
 import atexit
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from numpy.random import Generator
 
 from ..methods.arguments import as_count, as_option
 from .autoregressive import AR1
-from .queue import mm1
+from .queue import QueueRun, mm1, serve
 from .shop import Shop
 
 Columns = dict[str, Any]
@@ -31,6 +31,8 @@ BATTERY = AR1(0, mean=42, sd=6)
 OVEN = AR1(0.9, mean=180, sd=4, start=20)
 HERD = AR1(0.9, mean=60, sd=8)
 FAILED = -999
+# Two stations in a row. What leaves an M/M/1 queue is a Poisson stream, so both are M/M/1.
+WORKSHOP = {"cut": mm1(0.4, service_rate=1 / 2), "paint": mm1(0.7, service_rate=1 / 3.5)}
 
 
 def _separate_waits(rng: Generator) -> Columns:
@@ -84,6 +86,37 @@ def _two_ports(rng: Generator) -> Columns:
     }
 
 
+def _workshop_runs(rng: Generator, runs: int, jobs: int) -> Iterator[tuple[int, str, QueueRun]]:
+    for run in range(1, runs + 1):
+        cut = WORKSHOP["cut"].run(jobs, rng=rng)
+        yield run, "cut", cut
+        yield run, "paint", serve(cut.departures, WORKSHOP["paint"].service.draw(rng, (jobs,)))
+
+
+def _jobs(rng: Generator) -> Columns:
+    """A row for each job at each station, written when the job leaves it."""
+    rows = [
+        (run, leaves, job, station, arrives, wait)
+        for run, station, queue in _workshop_runs(rng, 8, 240)
+        for job, (leaves, arrives, wait) in enumerate(
+            zip(queue.departures, queue.arrivals, queue.delays), 1
+        )
+    ]
+    run, left, job, station, arrived, wait = zip(*sorted(rows))
+    return dict(run=run, job=job, station=station, arrived=arrived, wait=wait, left=left)
+
+
+def _machines(rng: Generator) -> Columns:
+    """A row whenever a job comes to a station or leaves it, and at the start and the end."""
+    rows, end = [], 600.0
+    for run, station, queue in _workshop_runs(rng, 8, 240):
+        path = queue.path()
+        steps = [(0.0, 0), *((t, n) for t, n in zip(path.times, path.levels) if t < end)]
+        for time, jobs in [*steps, (end, steps[-1][1])]:
+            rows.append((run, time, station, min(jobs, 1), max(jobs - 1, 0)))
+    return dict(zip(["run", "time", "station", "busy", "queue"], zip(*sorted(rows))))
+
+
 _MAKERS: dict[str, Callable[[Generator], Columns]] = {
     "a.csv": _separate_waits,
     "b.csv": lambda rng: {"wait": KIOSK.run(20_000, rng=rng).delays},
@@ -93,6 +126,8 @@ _MAKERS: dict[str, Callable[[Generator], Columns]] = {
     "f.csv": lambda rng: {"temperature": OVEN.run(8000, rng=rng)},
     "g.csv": _herds,
     "h.csv": _two_ports,
+    "i.csv": _jobs,
+    "j.csv": _machines,
 }
 TRUTHS: dict[str, Any] = {
     "a.csv": KIOSK.mean_delay,
@@ -103,6 +138,8 @@ TRUTHS: dict[str, Any] = {
     "f.csv": OVEN.mean,
     "g.csv": HERD.mean,
     "h.csv": {"2": 30.0, "3": 28.5},
+    "i.csv": {station: queue.mean_delay for station, queue in WORKSHOP.items()},
+    "j.csv": {station: queue.load for station, queue in WORKSHOP.items()},
 }
 
 
@@ -119,7 +156,7 @@ def columns(name: str, seed: int = 14) -> Columns:
 
 
 def simulated_file(name: str, seed: int = 14) -> Path:
-    """Write "a.csv", … or "h.csv" in a temporary folder that goes when Python ends.
+    """Write "a.csv", … or "j.csv" in a temporary folder that goes when Python ends.
 
     >>> simulated_file("g.csv").read_text().splitlines()[:2]
     ['Simulated output', 'tick,world,grass']
