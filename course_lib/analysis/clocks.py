@@ -176,14 +176,14 @@ def rises(times: Floats, runs: Rows) -> bool:
 
 def restarts(times: Floats) -> Rows | None:
     """A run for each row, if the clock rises and then goes back to its start, again and again."""
-    steps = np.diff(times)
-    back = times[1:] - np.nanmin(times) < 0.25 * (times[:-1] - np.nanmin(times))
-    # Early in a run, rows that are only roughly in order go back too, but not far.
-    back &= -steps > 0.1 * (np.nanmax(times) - np.nanmin(times))
-    runs = np.cumsum(np.append(False, back))
-    if back.any() and 3 * back.sum() < len(times) and rises(times, runs):
-        return runs
-    return None
+    since = times - np.nanmin(times)
+    before, at, after, span = since[:-2], since[1:-1], since[2:], np.nanmax(since)
+    # Rows that are only roughly in order go back too, but not far, or for one row only.
+    starts = 1 + np.flatnonzero((at < before / 4) & (before - at > span / 10) & (after < before))
+    if not since[0] < span / 4:  # Ciw, for one, first lists the customers who have not left
+        starts = starts[1:]
+    runs = np.searchsorted(starts, np.arange(len(times)), side="right")
+    return runs if 0 < 3 * len(starts) < len(times) and rises(times, runs) else None
 
 
 def _dates(texts: list[str], first: str) -> Floats:

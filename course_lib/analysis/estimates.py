@@ -302,7 +302,7 @@ def _copies(paths: Sequence[Floats]) -> tuple[str, ...]:
 
 
 def _alike(means: Floats) -> list[str]:
-    if not looks_correlated(means):
+    if not looks_correlated(means, 0.005):
         return []
     return [
         "The means of the runs follow a pattern in their order, so they may not be independent. "

@@ -17,6 +17,7 @@ from ..methods.comparing.difference_intervals import simultaneous_intervals
 from ..methods.correlation import autocorrelation
 from ..methods.independence import FALSE_ALARMS, is_sorted, looks_correlated
 from ..methods.long_runs.steady_state import BATCHES
+from ..methods.means import critical_value
 from .display import Analysis
 from .estimates import (
     INDEPENDENT,
@@ -36,6 +37,8 @@ from .results import SCENARIOS
 KINDS = (INDEPENDENT, LONG_RUN, SEVERAL_RUNS, SCENARIOS)
 MOST_FOR_ALL_PAIRS = 6  # beyond this, each scenario is compared with the first
 MOST_SCENARIOS = 100
+SLIGHT = 0.1  # a lag-1 correlation that makes the t interval about 10% too narrow
+SLIGHT_ALARMS = 0.025  # the share of independent samples that may be warned of one
 _AS_INDEPENDENT = "--kind independent (kind='independent')"
 _AS_LONG_RUN = "--kind long-run (kind='long-run')"
 _MAY_DEPEND = "the values may not be independent, and the interval would then be too narrow"
@@ -202,12 +205,30 @@ def _decide(
         doubt = "The rows share one run label, but are too few to analyse as one long run."
         doubt += " They were treated as independent, and may not be."
         return INDEPENDENT, [], [Doubt(doubt, _MAY_DEPEND)]
+    if long_enough and (r := _slight_correlation(series)):
+        text = (
+            f"Neighbouring values are a little alike (lag-1 autocorrelation {r:.2f}). That may be "
+            f"chance, so they were treated as independent. If each row is a run, give "
+            f"{_AS_INDEPENDENT}. If they are one run, give {_AS_LONG_RUN}."
+        )
+        return INDEPENDENT, [], [Doubt(text, _MAY_DEPEND)]
     if not long_enough:
         reason = "The rows were taken as independent runs; they are too few to check that well."
     else:
         reason = "No serial correlation showed, so the rows were taken as independent runs."
     advice = f" If they come from one run, give {_AS_LONG_RUN}." if long_enough else ""
     return INDEPENDENT, [reason + advice], []
+
+
+def _slight_correlation(series: list[Floats]) -> float | None:
+    """A lag-1 correlation too weak to change the method, but large enough to matter if real."""
+    for values in (own for own in series if np.ptp(own)):
+        n, r = len(values), autocorrelation(values, 1)[1]
+        z = critical_value(1 - 2 * SLIGHT_ALARMS / len(series))
+        # With a long tail, two large values side by side could give that r; they fail this test.
+        if r > max(SLIGHT, z / np.sqrt(n) - 1 / n) and looks_correlated(values, 0.15):
+            return float(r)
+    return None
 
 
 def _evidence(values: Floats) -> str:

@@ -120,8 +120,12 @@ def _spread(result: Analysis) -> Drawing:
         ax.hist(values, min(60, 5 + int(len(values) ** 0.5)), color=plots.GREY, alpha=0.6)
     else:
         ax.plot([values[0]] * 2, [0, len(values)], color=plots.GREY, linewidth=12)
-    ax.axvspan(*interval, color=plots.SKY, alpha=0.4, label=f"{wording.level(result)} interval")
-    ax.axvline(interval.estimate, color=plots.BLUE, label="estimate")
+    label, band = "estimate", f"{wording.level(result)} interval"
+    if interval.width > np.ptp(values) / 60:
+        ax.axvspan(*interval, color=plots.SKY, alpha=0.4, label=band)
+    else:
+        label += f" (its {band}, {wording.limits(interval)}, is too narrow to draw)"
+    ax.axvline(interval.estimate, color=plots.BLUE, label=label)
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     return ax, (
         f"A histogram of {len(values):,} values from {values.min():.4g} to {values.max():.4g}, "

@@ -37,7 +37,7 @@ _LEVEL_WORDS = (
 _COUNT_WORDS = ("n", "num", "count", "total", "size", "length", "arrivals", "capacity")
 _PER_ENTITY_WORDS = (
     *("time", "wait", "waiting", "waited", "delay", "duration", "sojourn", "latency", "stay"),
-    *("service", "response", "cost", "minutes", "hours", "seconds", "mean", "average", "avg", "at"),
+    *("service", "response", "cost", "minutes", "hours", "seconds", "mean", "average", "avg"),
 )
 _COMPUTER_WORDS = ("worker", "batch", "host", "core", "thread", "process", "pid", "task", "chunk")
 
@@ -84,7 +84,7 @@ def _pooled(
         )
         if not (laid_out or _names_parts(field, cells, result.within)):
             continue
-        if not laid_out and (_is_threshold(field, sample) or any(_same(field, f) for f in parts)):
+        if any(_same(field, f) for f in parts) or (not laid_out and _is_threshold(field, sample)):
             continue
         by_run = runs is not None and roles.is_fixed(codes, runs)
         units = paths if by_run else np.arange(len(rows))
@@ -92,7 +92,8 @@ def _pooled(
             if _has_own_levels(field, sample.values, codes, paths):
                 parts.append(field)
         elif _differ(sample.values, units, scenarios, codes, 2 * FALSE_ALARMS / len(fields)):
-            (settings if laid_out else parts).append(field)
+            of_rows = roles.mentions(field, _PLACE_WORDS) or (field.is_text and runs is not None)
+            (settings if laid_out and (by_run or not of_rows) else parts).append(field)
         elif laid_out:
             incidental = field.is_text or roles.mentions(field, _COMPUTER_WORDS)
             tested = roles.size(units) >= 10 and result.within != LONG_RUN
@@ -243,14 +244,15 @@ def _grouping(arranged: Arranged, more: list[str]) -> str:
 
 def _like_a_level(arranged: Arranged, output: Field, sample: Sample, clock: Clock) -> list[Doubt]:
     """A level that is logged when it changes has more rows in busy times, so the rows mislead."""
-    if roles.mentions(output, _PER_ENTITY_WORDS) or not np.ptp(sample.values):
-        return []
     values, times, paths = sample.values, clock.times[sample.rows], arranged.paths[sample.rows]
     order = np.lexsort((times, paths))
     inside = (np.diff(paths[order]) == 0) & ~np.isnan(np.diff(times[order]))
     gaps, steps = np.diff(times[order])[inside], np.diff(values[order])[inside]
     lasting, n = gaps[gaps > 0], len(gaps)
     if n < 10 or not len(lasting) or lasting.std() < 0.1 * lasting.mean():
+        return []
+    counts = roles.is_whole(values) and np.mean(np.abs(steps) <= 1) > 0.9  # as "n_waiting" does
+    if not np.ptp(values) or (roles.mentions(output, _PER_ENTITY_WORDS) and not counts):
         return []
     held, z = values[order][:-1][inside], -special.ndtri(FALSE_ALARMS / 4)
     # Independent whole numbers step by exactly 1 at most half of the time.

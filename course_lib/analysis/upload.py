@@ -215,7 +215,9 @@ class Uploader:
         if side_by_side:
             settings["column"] = None
         elif settings["column"] is None:
-            self._say(f"{self.table.name} has {self.table.rows:,} rows. Choose the output column.")
+            self._say(
+                f"Read {self.table.rows:,} rows in {self.table.name}. Choose the output column."
+            )
             return
         try:
             result = analyze(self.table, **settings)

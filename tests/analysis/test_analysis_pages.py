@@ -78,10 +78,15 @@ def test_a_report_replaces_only_a_report(runs, tmp_path, capsys):
     [
         lambda: cl.analyze(SCENARIOS.encode()),
         lambda: cl.analyze(RUNS.encode(), 2),
+        lambda: cl.analyze(
+            {"t": range(30), NAME: [LABEL] * 30, "n": [1, 0, 2] * 10},
+            where={NAME: LABEL},
+            level=True,
+        ),
         lambda: cl.analyze({NAME: [2.5, 2.5]}),
         lambda: cl.analyze({NAME: columns("f.csv")["temperature"]}),
     ],
-    ids=["scenarios", "several runs", "constant", "long run"],
+    ids=["scenarios", "several runs", "level", "constant", "long run"],
 )
 def test_a_report_stands_alone_keeps_names_as_text_and_leaves_settings(make, tmp_path):
     result = make()
@@ -143,6 +148,30 @@ def test_the_widget_offers_the_menus_that_would_change_the_result():
     assert view.result.interval.estimate == 3
 
 
+def level_log(run):
+    """At the station called LABEL, the level is 2 until time 3, and `run` until time 4."""
+    rows = [(0, LABEL, 2), (0, "other", 9), (3, LABEL, run), (4, "other", 9), (4, LABEL, 0)]
+    return "time,station,queue\n" + "".join(f"{t},{name},{n}\n" for t, name, n in rows)
+
+
+def test_the_widget_repeats_a_menu_for_several_choices():
+    rows = [
+        (a, b, n, a + b * i * n, i) for a in (1, 2) for b in (3, 4) for n in (1, 2) for i in (1, 5)
+    ]
+    content = "a,b,node,x,y\n" + "".join(f"{','.join(map(str, row))}\n" for row in rows)
+    view = Uploader(content.encode(), "x")
+    assert [menu.layout.display for menu in view.menus["group"][:2]] == [None, "none"]
+    view.controls["group"].value = "a"
+    assert [menu.layout.display for menu in view.menus["group"][1:3]] == [None, "none"]
+    view.menus["group"][1].value = "b"
+    view.menus["column"][1].value = "y"
+    view.controls["where"].value = "node=2"
+    expected = cl.analyze(content.encode(), ["x", "y"], group=["a", "b"], where="node=2")
+    assert view.result.to_json() == expected.to_json()
+    view.load(RUNS.encode(), column="other")
+    assert view.result.to_json() == cl.analyze(RUNS.encode(), "other").to_json()
+
+
 @pytest.mark.browser
 def test_an_upload_in_a_browser(lab, runs, tmp_path):
     from playwright.sync_api import expect
@@ -163,7 +192,7 @@ def test_an_upload_in_a_browser(lab, runs, tmp_path):
     with lab.page.expect_file_chooser() as chooser:
         widget.get_by_role("button", name="Upload").click()
     chooser.value.set_files(runs)
-    expect(widget).to_contain_text("runs.csv has 6 rows")
+    expect(widget).to_contain_text("6 rows in runs.csv")
     widget.get_by_label("output column").select_option(index=1)
     result = widget.locator(".simcourse-analysis")
     expect(result).to_contain_text("6.0, with 95% confidence between 1.0 and 11.0")
@@ -171,6 +200,21 @@ def test_an_upload_in_a_browser(lab, runs, tmp_path):
     expect(widget.locator("img")).to_have_count(2)
     assert widget.locator("script").count() == 0
     assert lab.page.evaluate("window.ran") is None and lab.errors() == []
+
+    logs = [tmp_path / f"run{run}.csv" for run in (2, 6, 10)]
+    for path in logs:
+        path.write_text(level_log(int(path.stem[3:])), encoding="utf-8")
+    with lab.page.expect_file_chooser() as chooser:
+        widget.get_by_role("button", name="Upload").click()
+    chooser.value.set_files(logs)
+    expect(widget).to_contain_text("15 rows in 3 files")
+    widget.get_by_label("output column").select_option(label="queue")
+    widget.get_by_label("keep rows with").select_option(label=f"station = {LABEL}")
+    widget.get_by_label("output is a level").select_option(label="yes: average over time")
+    expect(result).to_contain_text(
+        f"time average of queue where station is {LABEL} is estimated as 3.0"
+    )
+    assert result.locator("b", has_text="'new'").count() == 0
 
     large = tmp_path / "large.csv"  # past the 10 MiB that Jupyter takes unless told otherwise
     large.write_text("wait,remark\n" + "".join(f"{i % 7},{i:0>9999}x\n" for i in range(1200)))
