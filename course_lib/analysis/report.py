@@ -139,7 +139,7 @@ def _units(result: Analysis) -> Drawing:
     means = list(estimate.units)
     if result.kind == SEVERAL_RUNS:
         means = [path[estimate.warm_up :].mean() for path in estimate.paths]
-    ax = plots.axes(f"The interval rests on {len(means):,} {unit} means", unit, _name(result), 3)
+    ax = plots.axes(f"The interval comes from {len(means):,} {unit} means", unit, _name(result), 3)
     ax.plot(np.arange(len(means)) + 1, means, "o", color=plots.BLACK, label=f"mean of one {unit}")
     ax.axhspan(*interval, color=plots.SKY, alpha=0.4, label=f"{wording.level(result)} interval")
     ax.axhline(interval.estimate, color=plots.BLUE, label="estimate")
@@ -179,7 +179,7 @@ def _paths(result: Analysis) -> Drawing:
     paths = result.first.paths
     place = "slice of time" if result.level else "row"
     place += " after the warm-up" if result.warm_up_time is not None else " within the run"
-    ax = plots.axes("Look for a start unlike the rest", place, _name(result), 3)
+    ax = plots.axes("Look for a start that differs from the rest", place, _name(result), 3)
     by_length = sorted(paths, key=len, reverse=True)
     shown = by_length[:: -(-len(paths) // 10)]
     for path in shown:

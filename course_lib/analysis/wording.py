@@ -51,7 +51,7 @@ def results(result: Results) -> list[Any]:
                 "reports that."
             )
         elif also:
-            lines.append(f"The BCa bootstrap, which leans with the skew, gives {limits(also)}.")
+            lines.append(f"The BCa bootstrap, which allows for the skew, gives {limits(also)}.")
         return lines
     return tables({"": result})
 

@@ -36,13 +36,15 @@ def _both_ways(rng: Generator, runs: int, rows: int, memory: float) -> tuple[Lim
 
 def _stage_both(by_row: Axes, by_run: Axes) -> None:
     for ax, title in [(by_row, "every row as a run"), (by_run, "one number from each run")]:
-        ax.set(xlim=(0, STUDIES + 1), ylim=(-1.2, 1.2), xlabel="study", title=title)
+        ax.set(xlim=(0, STUDIES + 1), ylim=(-1, 1), xlabel="study", title=title)
     by_row.set_ylabel("95% interval for the mean")
 
 
 def _draw_both(by_row: Axes, by_run: Axes, both: tuple[Limits, Limits]) -> None:
     for ax, (lows, highs) in zip((by_row, by_run), both):
         plots.intervals(ax, lows, highs, 0)
+        for line in ax.lines:  # the usual crosses would cover these short intervals
+            line.set_markersize(min(line.get_markersize(), 4))
         plots.truth(ax, y=0)
 
 
@@ -56,7 +58,7 @@ def _read_both(both: tuple[Limits, Limits]) -> str:
 
 
 rows_or_runs = Explorer(
-    title="Count the runs, not the rows",
+    title="The same studies, counting rows and counting runs",
     alt="Fifty studies analysed twice. Counting rows, many intervals miss; counting runs, few do.",
     controls=[
         Slider("runs", "runs in a study", [3, 5, 10, 20, 40], 5),
@@ -107,8 +109,9 @@ def _read_guess(guess: Guess) -> str:
 
 
 guess_the_kind = Explorer(
-    title="With no labels, the order of the rows is the only clue",
-    alt="A series in file order, beside each value plotted against the next. Memory shows as tilt.",
+    title="With no labels, only the order of the rows can show correlation",
+    alt="A series in file order, beside each value plotted against the next. With correlation, "
+    "the points lie along a rising line.",
     controls=[
         Slider("rows", "rows in the file", [20, 50, 100, 300, 1000], 300),
         Slider("memory", "lag-1 correlation", MEMORY, 0.7),

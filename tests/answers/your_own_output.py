@@ -10,6 +10,10 @@ E, F, G, H = (simulated_file(f"{letter}.csv") for letter in "efgh")
 BATTERIES, OVEN, GRASS, PORTS = (pd.read_csv(path, skiprows=1) for path in (E, F, G, H))
 HOURS = BATTERIES.hours[BATTERIES.hours > 0]
 TWO, THREE = (PORTS.stay[PORTS.cranes == cranes].to_numpy() for cranes in (2, 3))
+JOBS, MACHINES = (simulated_file(name) for name in ("i.csv", "j.csv"))
+PAINTED = pd.read_csv(JOBS, skiprows=1).query("station == 'paint' and arrived >= 100")
+PAINTER = pd.read_csv(MACHINES, skiprows=1).query("station == 'paint'")
+PAINT = {"where": "station=paint", "warm_up_time": 100}
 
 
 def t_limits(values):
@@ -62,6 +66,12 @@ def nested_requests(washes, dries):
     return env.now
 
 
+def utilisation(run):
+    path = cl.TimeAverage()
+    path.add(run.busy[:-1], np.diff(run.time.clip(lower=100)))
+    return path.mean
+
+
 RIGHT = {
     "what-is-independent": ["D, A", ["a", "d"]],
     "battery-file": [(len(HOURS), *t_limits(HOURS)), [len(HOURS), *np.round(t_limits(HOURS), 2)]],
@@ -90,9 +100,26 @@ RIGHT = {
     ],
     "simpy-car-wash": [by_departure_times, by_a_store],
     "streams-on-a-pool": ["cb", "(b) and (c)"],
+    "station-wait": [
+        cl.analyze(JOBS, "wait", time="arrived", **PAINT),
+        np.round(t_limits(PAINTED.groupby("run").wait.mean()), 2),
+    ],
+    "machine-utilisation": [
+        cl.analyze(MACHINES, "busy", level=True, **PAINT),
+        np.round(t_limits([utilisation(run) for _, run in PAINTER.groupby("run")]), 3),
+    ],
 }
 
 WRONG = {
+    "station-wait": [
+        (cl.analyze(JOBS, "wait", time="arrived", warm_up_time=100), "stations pooled"),
+        (cl.analyze(JOBS, "wait", where="station=paint", warm_up=100), "rows for minutes"),
+        (t_limits(PAINTED.wait), "rows as runs"),
+    ],
+    "machine-utilisation": [
+        (cl.analyze(MACHINES, "busy", **PAINT), "mean of the rows"),
+        (cl.analyze(MACHINES, "busy", where="station=paint", level=True), "warm-up kept"),
+    ],
     "battery-file": [
         ((16, *cl.analyze(E)), "kept the code"),
         ((16, *t_limits(HOURS)), "counted the crashed runs"),

@@ -17,6 +17,7 @@ from ...models.practice_files import FAILED, columns
 from .. import Case, Choice, Function, Mistake, Number, Proof
 
 Limits = tuple[float, float]
+WARM_UP = 100  # minutes, in the workshop
 
 
 def _a_seed(name: str) -> dict[str, Any]:
@@ -130,17 +131,52 @@ def _cars(rng: Generator) -> Iterator[Case]:
     yield Case("a single car", near(4), near(3))
 
 
+def _of_station(table: dict[str, Any], station: str | None) -> list[dict[str, Any]]:
+    """Each run's rows at one station, or at both."""
+    chosen = table["station"] == station if station else True
+    return [
+        {name: cells[chosen & (table["run"] == run)] for name, cells in table.items()}
+        for run in np.unique(table["run"])
+    ]
+
+
+def _station_wait(
+    p: SimpleNamespace,
+    station: str | None = "paint",
+    keep: Callable[[dict[str, Any]], Any] = lambda run: run["arrived"] >= WARM_UP,
+    interval: Callable[[Any, Any], Limits] = _per_value,
+) -> Limits:
+    runs = _of_station(columns("i.csv", p.workshop_seed), station)
+    return interval(*(np.concatenate([r[name][keep(r)] for r in runs]) for name in ("run", "wait")))
+
+
+def _utilisation(
+    p: SimpleNamespace, station: str = "paint", start: float = WARM_UP, before: bool = False
+) -> Limits:
+    averages = []
+    for run in _of_station(columns("j.csv", p.machine_seed), station):
+        busy, lasted = run["busy"], np.diff(np.maximum(run["time"], start))
+        averages.append(np.average(busy[1:] if before else busy[:-1], weights=lasted))
+    return _around(float(np.mean(averages)), np.array(averages))
+
+
+def _busy_rows(p: SimpleNamespace) -> Limits:
+    table = columns("j.csv", p.machine_seed)
+    kept = (table["station"] == "paint") & (table["time"] >= WARM_UP)
+    return _per_value(table["run"][kept], table["busy"][kept])
+
+
 EXERCISES = [
     Choice(
         id="what-is-independent",
         title="What is independent?",
         truth="ad",
         options={
-            "a": "Each value sums up a whole run, and the runs share no random numbers.",
-            "b": "A patient who waits long is usually followed by another. Rows of one run depend "
+            "a": "Each value describes a whole run, and the runs share no random numbers.",
+            "b": "After one long wait, the next wait is usually long too. Rows of one run depend "
             "on each other, however many there are.",
-            "c": "Shuffling hides the dependence from a test, and leaves it in the mean, which is "
-            "the same in any order.",
+            "c": "Shuffling hides the dependence from a test. But the mean is the same in any "
+            "order, and so is its error.",
             "d": "Sorting makes neighbours alike, but the mean and S are those of the same 50 "
             "independent runs.",
             "e": "With one seed, every run repeats the first. That is one run, written 50 times.",
@@ -157,9 +193,9 @@ EXERCISES = [
         truth=_battery,
         parts=("runs", "low", "high"),
         digits=4,
-        lesson="A code for 'no value' is a number like any other until you say what it means.",
+        lesson="A code such as -999 is counted as a value unless you say that it is missing.",
         hints=[
-            "Print the whole file. Can a battery last for every one of those times?",
+            "Print the whole file. Is every value a possible lifetime?",
             "`cl.analyze` takes `missing=[...]`, a list of codes that mean 'no value'.",
         ],
         mistakes=[
@@ -175,7 +211,7 @@ EXERCISES = [
             ),
             Mistake(
                 "z for t",
-                "That interval is a little narrow. With so few runs, which multiple is needed?",
+                "Your interval is a little too narrow. With so few runs, do you need z or t?",
                 partial(_battery, method="z"),
             ),
             Mistake(
@@ -194,7 +230,7 @@ EXERCISES = [
         also=[partial(_oven_after, warm_up=rows) for rows in (50, 100, 200, 500, 1000)],
         parts=("low", "high"),
         within=0.01,
-        lesson="One long run with a cold start: delete the warm-up, then batch what is left.",
+        lesson="This is one long run with a transient. Delete the warm-up, then use batch means.",
         hints=[
             "Plot the column in the order of its rows. What happens at the start, and after it?",
             "Read what `cl.analyze` says that it assumed, and see whether your plot agrees.",
@@ -208,7 +244,7 @@ EXERCISES = [
             ),
             Mistake(
                 "warm-up kept",
-                "Batches are right, but the first of them holds the oven's cold start.",
+                "Batch means is the right method, but the first batch includes the warm-up.",
                 partial(_oven, method=batch_means),
             ),
             Mistake(
@@ -229,20 +265,20 @@ EXERCISES = [
             "wanted": rng.integers(4, 8) / 20,
         },
         truth=_length,
-        lesson="The kept values grow with the square of the ratio. The warm-up is paid once.",
+        lesson="The number kept grows with the square of the ratio. The warm-up stays the same.",
         hints=[
-            "The half-width falls as one over the root of the number of values that are kept.",
-            "Find how many must be kept. The longer run has the same warm-up to get through.",
+            "The half-width is proportional to 1/√n, where n is the number of values kept.",
+            "Find how many must be kept. Then add the warm-up, which stays the same.",
         ],
         mistakes=[
             Mistake(
                 "ratio not squared",
-                "Twice the values does not halve the half-width. How many times as many does?",
+                "To halve the half-width, twice as many values are not enough. How many are?",
                 partial(_length, power=1),
             ),
             Mistake(
                 "warm-up scaled too",
-                "The deleted values did nothing for the half-width, and need not grow.",
+                "You made the warm-up longer too. Only the values that are kept need to grow.",
                 lambda p: p.length * (p.reached / p.wanted) ** 2,
             ),
             Mistake(
@@ -267,7 +303,7 @@ EXERCISES = [
         rtol=1e-4,  # so that a typed 1.96 is recognised as z
         hints=[
             "`np.unique(labels)` gives each label once, and `values[labels == label]` its rows.",
-            "Make a list of run means. From then on the rows play no part: n is its length.",
+            "Make a list of run means. Use only that list from then on: n is its length.",
         ],
         mistakes=[
             Mistake(
@@ -297,7 +333,7 @@ EXERCISES = [
             ),
             Mistake(
                 "z for t",
-                "There are only a few runs, so 1.96 is too small a multiple.",
+                "There are only a few runs, so 1.96 is too small. Use the t distribution.",
                 lambda labels, values: tuple(mean_interval(_means(labels, values), method="z")),
             ),
         ],
@@ -309,10 +345,10 @@ EXERCISES = [
         truth=_grass,
         parts=("low", "high"),
         within=0.01,
-        lesson="No program could know that a 'world' is a run. You could, and so you tell it.",
+        lesson="The name 'world' does not say that it labels the runs, so you must say so.",
         hints=[
             "Print the first twenty lines. What stays the same along a run, and what advances?",
-            "Read the warning from `cl.analyze`. It takes the name of a column as `run=`.",
+            "Name the output, and read the warning from `cl.analyze`. It suggests `run=`.",
         ],
         mistakes=[
             Mistake(
@@ -322,7 +358,7 @@ EXERCISES = [
             ),
             Mistake(
                 "taken as one long run",
-                "That treats the file as one long run. Does the clock move on with every row?",
+                "That treats the file as one long run. Does the clock advance with every row?",
                 lambda p: tuple(steady_state(columns("g.csv", p.grass_seed)["grass"])),
             ),
             Mistake(
@@ -337,7 +373,7 @@ EXERCISES = [
             ),
             Mistake(
                 "z for t",
-                "You found the runs. With so few of them, 1.96 is too small a multiple.",
+                "You found the runs. With so few of them, 1.96 is too small. Use t.",
                 partial(_grass, method="z"),
             ),
         ],
@@ -351,7 +387,7 @@ EXERCISES = [
         cases=_warming_runs,
         lesson="Every run has a warm-up of its own, and n counts what is independent.",
         hints=[
-            "How many of the runs start cold? How many of them lose their start?",
+            "How many runs start empty? From how many does the function delete a warm-up?",
             "S is the sd of the run means. How many numbers does the estimate average?",
         ],
         mistakes=[
@@ -362,7 +398,7 @@ EXERCISES = [
             ),
             Mistake(
                 "divided by the rows",
-                "The centre is right now. The standard error still counts the wrong things.",
+                "The centre is right now. In the standard error, n is still the wrong count.",
                 partial(_after_warm_up, rows=True),
             ),
             Mistake(
@@ -384,10 +420,10 @@ EXERCISES = [
         truth=lambda p: tuple(difference_interval(*_ports(p), paired=True)),
         parts=("low", "high"),
         within=0.01,
-        lesson="Runs with one number saw the same traffic, and pairing takes it out of the gap.",
+        lesson="Runs with the same number had the same traffic, and pairing removes its effect.",
         hints=[
             "Which column tells the two ports apart? `cl.analyze` takes its name as `group=`.",
-            'Set run 1 beside run 1, and so on. A result has `.differences["2", "3"]`.',
+            'Pair run 1 with run 1, and so on. A result has `.differences["2", "3"]`.',
         ],
         mistakes=[
             Mistake(
@@ -397,17 +433,17 @@ EXERCISES = [
             ),
             Mistake(
                 "wrong way round",
-                "A saving is the stay with two cranes less the stay with three.",
+                "A saving is the stay with two cranes minus the stay with three.",
                 lambda p: tuple(difference_interval(*_ports(p)[::-1], paired=True)),
             ),
             Mistake(
                 "scenarios pooled",
-                "That is the mean stay of both ports mixed together, not the gap between them.",
+                "That is the mean stay of both ports together, not the difference between them.",
                 lambda p: tuple(mean_interval(_ports(p).mean(axis=0))),
             ),
             Mistake(
                 "z for t",
-                "The pairing is right. With so few pairs, 1.96 is too small a multiple.",
+                "The pairing is right. With so few pairs, 1.96 is too small. Use t.",
                 lambda p: tuple(mean_interval(np.subtract(*_ports(p)), method="z")),
             ),
         ],
@@ -427,7 +463,7 @@ EXERCISES = [
         parts=("minutes",),
         truth=_last_car,
         cases=_cars,
-        lesson="Tested on known times, the model is ready for random ones.",
+        lesson="The model is right for known times, so you can now give it random ones.",
         hints=[
             "Make two `simpy.Resource`s of capacity 1, and one process for each car.",
             "A car has two `with ....request()` blocks, one after the other and not one inside "
@@ -436,7 +472,7 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "one car at a time",
-                "The next car can be washed while this one dries. Is the bay given up in time?",
+                "The next car can be washed while this one dries. When is the bay released?",
                 lambda washes, dries: sum(washes) + sum(dries),
             ),
             Mistake(
@@ -461,16 +497,90 @@ EXERCISES = [
         title="Eight workers",
         truth="bc",
         options={
-            "a": "A run's stream comes from the seed and the run's index. Workers play no part.",
+            "a": "A run's stream comes from the seed and the run's index. The worker has no effect.",
             "b": "The results are read in the order of the runs, so the rule stops at the same n.",
             "c": "Every run would then give one value, and S would be 0.",
             "d": "Quick runs would be counted before slow ones. If a long queue takes longer to "
-            "simulate, the mean at the stop is too low.",
+            "simulate, the mean is too low when the rule stops.",
             "e": "Eight times the runs divides the half-width by √8, which is less than 3.",
         },
         hints=[
             "What two things decide which random numbers a run gets?",
             "Might the time that a run takes be related to its output?",
+        ],
+    ),
+    Number(
+        id="station-wait",
+        title="The wait at one station",
+        **_a_seed("workshop_seed"),
+        truth=_station_wait,
+        parts=("low", "high"),
+        within=0.006,
+        lesson="Keep one station's rows, delete the warm-up by the clock, and count runs.",
+        hints=[
+            "Print the first ten lines. Which column names the station? Which one is the clock?",
+            "`cl.analyze` takes `where={...}`, `time=` and `warm_up_time=`.",
+        ],
+        mistakes=[
+            Mistake(
+                "stations pooled",
+                "That is the mean wait at both stations together. Keep only the rows of one.",
+                partial(_station_wait, station=None),
+            ),
+            Mistake(
+                "warm-up kept",
+                "That includes the jobs that arrived during the warm-up.",
+                partial(_station_wait, keep=lambda run: run["arrived"] >= 0),
+            ),
+            Mistake(
+                "rows for minutes",
+                "You deleted 100 rows from each run. The warm-up is 100 minutes.",
+                partial(_station_wait, keep=lambda run: slice(WARM_UP, None)),
+            ),
+            Mistake(
+                "rows as runs",
+                "That treats each job as a run. Waits in one run depend on each other.",
+                partial(_station_wait, interval=lambda _, waits: _around(waits.mean(), waits)),
+            ),
+        ],
+        # The runs keep nearly equal numbers of jobs, and either mean of them is sound.
+        also=[partial(_station_wait, interval=_by_run)],
+    ),
+    Number(
+        id="machine-utilisation",
+        title="How busy is the machine?",
+        **_a_seed("machine_seed"),
+        truth=_utilisation,
+        parts=("low", "high"),
+        within=0.0006,
+        lesson="A level is weighted by how long it lasted, and each run gives one average.",
+        hints=[
+            "A row's value of `busy` lasts until the next row of the same run and station.",
+            "`cl.analyze` takes `level=True`. The level at minute 100 was set by an earlier row.",
+        ],
+        mistakes=[
+            Mistake(
+                "mean of the rows",
+                "That counts each row once. More rows are written while the machine is busy, so "
+                "weight each row by how long it lasted.",
+                _busy_rows,
+            ),
+            Mistake(
+                "weighted by the time before",
+                "You weighted each row by the time since the row before. A level lasts until the "
+                "*next* row.",
+                partial(_utilisation, before=True),
+            ),
+            Mistake(
+                "warm-up kept",
+                "That is the time average from minute 0. Delete the warm-up.",
+                partial(_utilisation, start=0),
+            ),
+            Mistake(
+                "the other station",
+                "That is the utilisation of the cutting machine.",
+                partial(_utilisation, station="cut"),
+            ),
         ],
     ),
 ]
