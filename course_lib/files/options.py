@@ -1,11 +1,15 @@
 """What a user can say about a file, and what the reader says back."""
 
 import codecs
-from collections.abc import Collection
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 WHITE_SPACE = " "
 ONE_COLUMN = "none"
+NO_LINE = 2**62  # past the end of any file
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITE_SPACE, "comma": ",", "semicolon": ";"}
 
 
@@ -20,7 +24,7 @@ class ReadOptions:
     header: int | None = None
     missing: Collection[str | float] = ()
     unit: str = ""
-    skip: Collection[int] = ()
+    skip: Any = ()  # lines, and ranges such as "40-50" and "40-"
     totals: str | None = None
     pad: bool = False
     flat: bool = False
@@ -45,7 +49,41 @@ class ReadOptions:
                 raise ValueError(f"there is no text encoding called {self.encoding!r}") from None
         marks = [self.missing] if isinstance(self.missing, str | int | float) else self.missing
         self.missing = frozenset(str(mark).strip().casefold() for mark in marks)
-        self.skip = frozenset([self.skip] if isinstance(self.skip, int) else self.skip)
+        self.skip = LineRanges(self.skip)
+
+
+class LineRanges:
+    """Line numbers, each given alone or as part of a range. "40-" runs to the end of the file.
+
+    >>> lines = LineRanges([7, "10-12,40-"])
+    >>> 7 in lines, 12 in lines, 13 in lines, 1000 in lines
+    (True, True, False, True)
+    """
+
+    def __init__(self, given: object) -> None:
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        self._single: set[int] = set()
+        self._ranges: list[range] = []
+        for each in given if several else [given]:  # type: ignore[attr-defined]
+            for text in map(str, each) if isinstance(each, range) else str(each).split(","):
+                self._add(text.strip())
+
+    def _add(self, text: str) -> None:
+        match = re.fullmatch(r"(\d+)(?:\.0| *[-–] *(\d*))?", text)
+        if not match or (match[2] and int(match[2]) < int(match[1])):
+            raise ValueError(f"skip takes lines such as 7, 40-50 or 40-, not {text!r}")
+        if match[2] is None:
+            self._single.add(int(match[1]))
+        else:
+            self._ranges.append(range(int(match[1]), int(match[2] or NO_LINE) + 1))
+
+    def __contains__(self, line: int) -> bool:
+        return line in self._single or any(line in lines for lines in self._ranges)
+
+    def overlaps(self, lines: range) -> bool:
+        return any(line in lines for line in self._single) or any(
+            each.start < lines.stop and lines.start < each.stop for each in self._ranges
+        )
 
 
 def option(name: str, value: object = True) -> str:
@@ -56,46 +94,59 @@ def option(name: str, value: object = True) -> str:
     """
     if value is True:
         return f"--{name} ({name}=True)"
-    typed = f'"{value}"' if isinstance(value, str) and not value.isalnum() else value
+    typed = f'"{value}"' if isinstance(value, str) and re.search(r"[^\w-]|^-|^$", value) else value
     if isinstance(value, str) and "$" in value:  # a shell would expand it in double quotes
         typed = f"'{value}'"
     return f"--{name} {typed} ({name}={value!r})"
+
+
+def how_to_skip(line: int) -> str:
+    return f"leave the line out with {option('skip', line)}"
 
 
 class ReadingWarning(UserWarning):
     """Something in the file was left out of the numbers, or may not belong among them."""
 
 
+class LineTally:
+    """A count of lines, with the first few of them.
+
+    >>> tally = LineTally()
+    >>> tally.add(range(3, 43))
+    >>> print(tally)
+    lines 3, 4, 5, 6, 7, 8 and 34 more
+    """
+
+    def __init__(self) -> None:
+        self.first: list[int] = []
+        self.count = 0
+
+    def add(self, lines: Sequence[int], count: int | None = None) -> None:
+        """Add these lines, or `count` lines of which these are the first."""
+        self.first += lines[: 6 - len(self.first)]
+        self.count += count or len(lines)
+
+    def __str__(self) -> str:
+        more = f" and {self.count - 6:,} more" if self.count > 6 else ""
+        return f"line{'s' if self.count > 1 else ''} {', '.join(map(str, self.first))}{more}"
+
+
 class Notes:
     """What was assumed or skipped. Its size does not grow with the length of the file."""
 
     def __init__(self) -> None:
-        self._lines: dict[str, list[int]] = {}
-        self._counts: dict[str, int] = {}
+        self._lines: defaultdict[str, LineTally] = defaultdict(LineTally)
         self._doubts: set[str] = set()
 
-    def add(self, text: str, line: int | None = None, *, doubt: bool = False) -> None:
+    def add(self, text: str, *lines: int, count: int | None = None, doubt: bool = False) -> None:
         """A doubt is a note that could change the answer, so `read_column` warns of it."""
-        lines = self._lines.setdefault(text, [])
-        self._counts[text] = self._counts.get(text, 0) + 1
-        if line is not None and len(lines) < 6:
-            lines.append(line)
+        self._lines[text].add(lines, count)
         if doubt:
             self._doubts.add(text)
 
     def sentences(self, *, doubts_only: bool = False) -> list[str]:
         return [
-            f"{text}: {name_lines(lines, self._counts[text])}." if lines else f"{text}."
+            f"{text}: {lines}." if lines.count else f"{text}."
             for text, lines in self._lines.items()
             if text in self._doubts or not doubts_only
         ]
-
-
-def name_lines(first: list[int], count: int) -> str:
-    """Name the first few of `count` lines.
-
-    >>> name_lines([3, 8], 40)
-    'lines 3, 8 and 38 more'
-    """
-    more = f" and {count - len(first):,} more" if count > len(first) else ""
-    return f"line{'s' if count > 1 else ''} {', '.join(map(str, first))}{more}"
