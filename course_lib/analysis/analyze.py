@@ -17,7 +17,7 @@ from .kinds import analyze_values
 from .logs import UNNAMED, Coded, Field, Log, as_label, field_of, is_tabular, read_log
 from .prepare import NONE, Arranged, Choices, arrange, filtered, prepare
 from .results import SCENARIOS
-from .signs import look_for_signs
+from .signs import interrupted_levels, look_for_signs
 
 COLUMNS = "columns"  # as `run` or `group`: each column of numbers is one, side by side
 _OUTPUT, _RUN, _SCENARIO = "the output", "the run", "the scenario"  # columns that have no name
@@ -86,7 +86,8 @@ def analyze(
     else:
         log, choices = _of_values(source, run, group, time, choices, kind, reading)
         columns = [_OUTPUT]
-    log, kept = filtered(log, where)
+    whole = log
+    log, kept = filtered(whole, where)
     if [COLUMNS] in (choices.run, choices.group) and COLUMNS not in log.names:
         log, choices, assumed = _side_by_side(log, choices, columns, list(kept))
         columns = [_OUTPUT]
@@ -98,6 +99,7 @@ def analyze(
         raise ValueError("the output, the runs, the scenarios and the clock need a column each")
     arranged.taken += outputs
     arranged.assumed[:0] = assumed
+    arranged.doubts += interrupted_levels(whole, arranged, list(kept))
     found = {name: _of_output(arranged, name, kept, settings) for name in outputs}
     if {each.within for each in found.values()} == {INDEPENDENT, LONG_RUN}:
         # The rows are the same for every output, so if one shows them to be one run, they are.

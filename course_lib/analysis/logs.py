@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..files.cells import folded, is_missing
-from ..files.columns import find_column
+from ..files.columns import find_name
 from ..files.options import ReadOptions
 from ..files.table import Table, read_table
 from ..methods.arguments import Floats, listed
@@ -100,7 +100,7 @@ class Log:
         return [field.name for field in self.fields]
 
     def field(self, column: str | int) -> Field:
-        return self.fields[find_column(self.names, column)]
+        return self.fields[find_name(self.names, column)]
 
     def take(self, rows: Rows) -> "Log":
         return replace(self, fields=tuple(field.take(rows) for field in self.fields))
@@ -285,15 +285,18 @@ def _joined(logs: dict[str, Log], column: str | int | None) -> Log:
 
 def _end_to_end(parts: dict[str, Field]) -> Field:
     fields = list(parts.values())
-    problems = [f"{file}: {part.problem}" for file, part in parts.items() if part.problem]
     values = np.concatenate([field.values for field in fields])
     # A column that is empty in one file, as after a crash, is only missing there.
-    serious = [p for p in problems if "are all missing" not in p or np.isnan(values).all()]
+    problems = (
+        f"{file}: {part.problem}"
+        for file, part in parts.items()
+        if part.problem and (any(part.texts()) or np.isnan(values).all())
+    )
     return replace(
         fields[0],
         values=values,
         texts=lambda: (text for field in fields for text in field.texts()),
-        problem=serious[0] if serious else None,
+        problem=next(problems, None),
         notes=_file_notes({file: part.notes for file, part in parts.items()}),
     )
 

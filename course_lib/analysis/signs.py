@@ -11,7 +11,7 @@ from ..methods.independence import looks_correlated
 from . import clocks, roles
 from .clocks import Clock
 from .estimates import INDEPENDENT, LONG_RUN
-from .logs import Doubt, Field, Rows
+from .logs import Doubt, Field, Log, Rows
 from .prepare import NONE, Arranged, Sample
 from .results import Results
 
@@ -39,6 +39,8 @@ _PER_ENTITY_WORDS = (
     *("time", "wait", "waiting", "waited", "delay", "duration", "sojourn", "latency", "stay"),
     *("service", "response", "cost", "minutes", "hours", "seconds", "mean", "average", "avg"),
 )
+_METRIC_WORDS = ("", "metric", "statistic", "variable", "measure", "quantity", "kpi", "output")
+_EVENT_WORDS = ("event", "action", "activity", "reason")
 _COMPUTER_WORDS = ("worker", "batch", "host", "core", "thread", "process", "pid", "task", "chunk")
 
 
@@ -57,12 +59,12 @@ def look_for_signs(
             doubts += _out_of_order(arranged, sample, result, clock)
         if choices.level is None and result.within != INDEPENDENT:
             like_a_level = _like_a_level(arranged, output, sample, clock)
-    pooled, remarks = _pooled(arranged, sample, result, bool(choices.level or like_a_level))
+    pooled, remarks = _pooled(arranged, output, sample, result, bool(choices.level or like_a_level))
     return [*pooled, *like_a_level, *doubts], remarks
 
 
 def _pooled(
-    arranged: Arranged, sample: Sample, result: Results, is_level: bool
+    arranged: Arranged, output: Field, sample: Sample, result: Results, is_level: bool
 ) -> tuple[list[Doubt], list[str]]:
     """Look for settings, stations, classes or metrics whose rows were taken together."""
     if arranged.choices.group == []:
@@ -103,6 +105,10 @@ def _pooled(
         f"To keep them apart, give {option('group', field.name)}."
         for field in harmless
     ]
+    for field in settings + parts:
+        of_metrics = field.is_text and roles.stem(field.name) in _METRIC_WORDS
+        if of_metrics and roles.stem(output.name) == "value":
+            raise ValueError(_mixed_metrics(arranged, field))
     texts = [_mixed_settings(arranged, settings)] if settings else []
     texts += [_mixed_parts(arranged, field, sample) for field in parts[:3]]
     names = " and of ".join(field.name for field in settings + parts)
@@ -187,7 +193,7 @@ def _has_own_levels(field: Field, values: Floats, codes: Rows, paths: Rows) -> b
 
     If so, the values jump further where the label changes than when one label is followed alone.
     """
-    if roles.mentions(field, ("event", "action", "activity", "reason")):
+    if roles.mentions(field, _EVENT_WORDS):
         return False
     if roles.mentions(field, (*_PLACE_WORDS, "name", "server", "queue")):
         return True
@@ -231,6 +237,16 @@ def _mixed_parts(arranged: Arranged, field: Field, sample: Sample) -> str:
     return (
         f"Rows with different values of {field.name!r} were pooled. {evidence}. To take one, give "
         f"{condition}. To compare them, give {_grouping(arranged, [field.name])}.{pool}"
+    )
+
+
+def _mixed_metrics(arranged: Arranged, field: Field) -> str:
+    """A mean of delays and throughputs together has no meaning, so none is given."""
+    names = [name[:40] for name in field.labels.names]
+    return (
+        f"{field.name!r} says which quantity each row holds: {listed(names)}. To take one, give "
+        f"{option('where', f'{field.name}={names[0]}')}. For each of them, give "
+        f"{_grouping(arranged, [field.name])}"
     )
 
 
@@ -355,6 +371,35 @@ def _time_not_counted(
         )
         doubts.append(Doubt(text, f"the rows cover only {share:.0%} of the time"))
     return doubts
+
+
+def interrupted_levels(whole: Log, arranged: Arranged, filters: list[str]) -> list[Doubt]:
+    """A filter or a group may pick a station, but not a shift or a kind of event.
+
+    That leaves out rows at which the level changed. `whole` is the log before any filter.
+    """
+    if not (arranged.choices.level and arranged.clock) or arranged.clock.name not in whole.names:
+        return []
+    labels = [
+        whole.field(name).labels.codes for name in arranged.run_columns if name in whole.names
+    ]
+    runs = roles.combined(np.zeros(whole.rows, dtype=np.intp), *labels)
+    for name in (n for n in (*filters, *arranged.group_columns) if n in whole.names):
+        field = whole.field(name)
+        if roles.is_fixed(field.labels.codes, runs) or roles.mentions(field, _PLACE_WORDS):
+            continue
+        order = np.lexsort((clocks.read_clock(whole.field(arranged.clock.name)).times, runs))
+        codes = roles.combined(runs, field.labels.codes)[order]
+        stretches = np.count_nonzero(np.diff(codes)) + 1
+        in_phases = roles.size(codes) < stretches < np.bincount(field.labels.codes).min() / 4
+        if in_phases or roles.mentions(field, _EVENT_WORDS):
+            text = (
+                f"{name!r} seems to name periods or events, not stations. Each level was taken to "
+                f"last until the next row with the same {name!r}, which is wrong if the rows "
+                "between them changed it. If so, do not filter or group by that column."
+            )
+            return [Doubt(text, f"changes of the level in rows with another {name} were ignored")]
+    return []
 
 
 def _several_at_once(clock: Clock, effect: str) -> Doubt:

@@ -97,6 +97,8 @@ def test_a_filter_can_remove_the_cells_that_are_no_numbers():
     assert cl.analyze(content, "value", where="name=delay").interval().estimate == 1.5
     with pytest.raises(ValueError, match="abc"):
         cl.analyze(content, "value", where=["name=delay", "name=host"])
+    with pytest.raises(ValueError, match="--decimal"):  # no filter settles what 1,234 means
+        cl.analyze(b"name;value\na;1,234\na;2,345\nb;3,456\n", "value", where="name=a")
 
 
 def test_a_level_is_averaged_over_time(machines):
@@ -184,6 +186,15 @@ def test_a_level_at_uneven_times_is_pointed_out(rng):
     assert not says(warnings, "--level") and not says(warnings, "pooled")
 
 
+def test_a_filter_that_interrupts_a_level_is_pointed_out(rng):
+    log = queue_log(rng, 5, 200)
+    log["shift"] = np.where(log.time // 50 % 2, "night", "day")
+    for told in [{"where": "shift=day"}, {"group": "shift"}, {"where": "event=in"}]:
+        assert says(cl.analyze(log, "n", level=True, **told).warnings, "periods or events")
+    both = pd.concat([log.assign(Ort="a"), queue_log(rng, 5, 200).assign(Ort="b")])
+    assert not says(cl.analyze(both, "n", level=True, where="Ort=a").warnings, "periods")
+
+
 def test_time_that_a_level_does_not_cover_is_pointed_out(rng):
     times = np.sort(rng.uniform(0, 100, (40, 4)))
     log = {"run": np.repeat(range(40), 4), "time": times.ravel(), "down": [1, 0, 1, 0] * 40}
@@ -210,7 +221,7 @@ def test_a_network_in_ciw():
     visits, _ = ciw_network.logs(0, 600)
     result = cl.analyze(visits, "waiting_time")
     assert result.kind == "long-run" and says(result.warnings, "--group node")
-    assert "customer_class and of node" in result.sentence
+    assert all(name in result.sentence for name in ("pools", "node", "customer_class"))
     assert not says(cl.analyze(visits, "waiting_time", group="none").warnings, "pooled")
     # Customers who have not left come first in these records, which is no sign of a second run.
     records = pd.concat([visits[-2:], visits[:-2]])
@@ -222,7 +233,12 @@ def test_a_network_in_ciw():
 def test_metrics_in_one_column_are_not_pooled_in_silence(rng):
     table = {"run": np.repeat(range(5), 2), "name": ["delay", "drops"] * 5}
     table["value"] = rng.normal([1, 30] * 5)
-    assert says(cl.analyze(table, "value").warnings, "--group name")
+    with pytest.raises(ValueError, match="--group name"):
+        cl.analyze(table, "value")
+    result = cl.analyze(table, "value", group="name")
+    assert tuple(result.intervals["drops"]) == t_limits(table["value"][1::2])
+    other = {"run": table["run"], "Art": table["name"], "Wert": table["value"]}
+    assert says(cl.analyze(other, "Wert").warnings, "--group Art")
 
 
 @pytest.mark.parametrize(

@@ -497,7 +497,7 @@ EXERCISES = [
         title="Eight workers",
         truth="bc",
         options={
-            "a": "A run's stream comes from the seed and the run's index. The worker has no effect.",
+            "a": "A run's stream depends only on the seed and the run's index, not on the worker.",
             "b": "The results are read in the order of the runs, so the rule stops at the same n.",
             "c": "Every run would then give one value, and S would be 0.",
             "d": "Quick runs would be counted before slow ones. If a long queue takes longer to "
