@@ -32,6 +32,7 @@ _COMPUTER_WORDS = (
     "saved",
 )
 _EPOCH = 1e9  # seconds since 1970, as a computer's own clock counts them
+_PLAIN_DATE = re.compile(r"\d{4}[-/.]\d|\d\d?[ -][A-Za-z]{3,9}[ -]\d{4}")  # 2025-03-31, 31 Mar 2025
 _DAY_AND_MONTH = re.compile(r"\s*\d\d?([./-])\d\d?\1(\d{4}|\d\d)\b")
 
 
@@ -52,7 +53,7 @@ def read_clock(field: Field) -> Clock:
     names, codes = field.labels
     first = next(filter(None, names), "")
     try:
-        if re.match(r"\s*\d{4}[-/.]\d", first) or _DAY_AND_MONTH.match(first):
+        if _PLAIN_DATE.match(first) or _DAY_AND_MONTH.match(first):
             return Clock(field.name, _dates(names, first)[codes], "dates")
         if re.match(r"[\d.]+(:\d\d:\d| ?[a-z])", first):
             return Clock(field.name, _durations(names)[codes], "durations")

@@ -245,4 +245,5 @@ def _as_html(part: str | Grid) -> str:
             for j, cell in enumerate(row)
         ]
         rows.append(f"<tr>{''.join(cells)}</tr>")
-    return f'<table style="margin:0 0 .4em;border-collapse:collapse">{"".join(rows)}</table>'
+    style = "margin:0 0 .4em;border-collapse:collapse;overflow-wrap:normal"  # keeps numbers whole
+    return f'<table style="{style}">{"".join(rows)}</table>'

@@ -158,6 +158,7 @@ def test_one_long_run_of_a_level(rng):
     [
         ("%Y-%m-%dT%H:%M:%S", "2025-03-13 00:20"),
         ("%d/%m/%Y %H:%M:%S", "20min"),
+        ("%d-%b-%Y %H:%M:%S", "20min"),
         ("%H:%M:%S", "00:20:00"),
     ],
 )
