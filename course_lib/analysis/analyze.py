@@ -74,7 +74,7 @@ def analyze(
     settings: dict[str, Any] = dict(kind=kind, confidence=confidence, precision=precision, per=per)
     settings.update(warm_up=warm_up, paired=paired, control=control)
     choices = Choices(warm_up_time=warm_up_time, level=level, last=last)
-    source = list(source) if isinstance(source, Iterator) else source
+    source = _read_out(source)
     columns = _names(column, "column") or []
     assumed: list[str] = []
     if is_tabular(source):
@@ -82,7 +82,10 @@ def analyze(
         run, group = _names(run, "run", log), _names(group, "group", log)
         choices = replace(choices, run=run, group=group, time=time)
     elif columns or where:
-        raise ValueError("plain values have no columns to choose from")
+        empty = isinstance(source, list) and not source
+        raise ValueError(
+            "the list of files is empty" if empty else "plain values have no columns to choose from"
+        )
     else:
         log, choices = _of_values(source, run, group, time, choices, kind, reading)
         columns = [_OUTPUT]
@@ -109,6 +112,14 @@ def analyze(
             why = f"The rows were taken as one long run, as for {shown_by.column!r}."
             found[name] = replace(again, guessed=True, assumed=(*again.assumed, why))
     return Analyses(found) if len(found) > 1 else found[outputs[0]]
+
+
+def _read_out(source: Any) -> Any:
+    """An open file's content, or a list of what an iterator such as `Path.glob` gives."""
+    if hasattr(source, "read") and not hasattr(source, "columns"):
+        content = source.read()
+        return content.encode() if isinstance(content, str) else content
+    return list(source) if isinstance(source, Iterator) else source
 
 
 def _of_output(

@@ -1,6 +1,7 @@
 """Signs that a log is not what it was taken for. Each warning names the option that settles it."""
 
 import math
+import re
 
 import numpy as np
 from scipy import special
@@ -122,6 +123,9 @@ def _may_label(field: Field, arranged: Arranged) -> bool:
     if field.name in arranged.taken or clocks.is_named_as_clock(field):
         return False
     if field.is_text:
+        names = field.labels.names
+        if len(names) > MOST_SETTINGS and all(re.fullmatch(r"\D*\d+", name) for name in names):
+            return roles.mentions(field, _PLACE_WORDS)  # patient0, patient1, ... are no groups
         return stem not in (*roles.ENTITY_WORDS[:-1], *roles.RUN_WORDS, "date", "datetime")
     if field.is_index and stem.startswith("column"):
         return False

@@ -1,5 +1,6 @@
 """`analyze` on logs as simulators write them, against pandas, SciPy, Ciw and worked values."""
 
+import io
 import json
 import os
 import subprocess
@@ -229,6 +230,17 @@ def test_a_network_in_ciw():
     first = cl.analyze(records, "waiting_time", where="node=1", time="arrival_date")
     in_order = records[records.node == 1].sort_values("arrival_date").waiting_time
     assert first.interval() == cl.steady_state(in_order)
+
+
+def test_the_names_of_customers_are_no_groups(rng):
+    waits = mm1(0.9).run(40, runs=8, rng=rng).delays.ravel()
+    table = {"name": [f"patient{i}" for i in range(40)] * 8, "run": np.repeat(range(8), 40)}
+    assert not says(cl.analyze({**table, "wait": waits}).warnings, "pooled")
+
+
+def test_an_open_file_is_one_file():
+    for stream in (io.BytesIO(b"y\n1\n2\n6\n"), io.StringIO("y\n1\n2\n6\n")):
+        assert cl.analyze(stream).values.tolist() == [1, 2, 6]
 
 
 def test_metrics_in_one_column_are_not_pooled_in_silence(rng):
