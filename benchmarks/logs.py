@@ -19,10 +19,10 @@ import course_lib as cl
 # Two stations in a row, and two classes. Urgent customers go first at station 1. All customers
 # have the same exponential service, so the order changes neither the mean wait nor the numbers
 # present, and both are those of an M/M/1 queue.
-URGENT, ROUTINE, SERVICE = 0.25, 0.45, (1.0, 2.0)
+URGENT, ROUTINE, SERVICE = 0.2, 0.4, (1.0, 2.0)
 LOAD = (URGENT + ROUTINE) / SERVICE[0]
 WAIT, PRESENT = LOAD / (SERVICE[0] - URGENT - ROUTINE), LOAD / (1 - LOAD)
-RUNS, LENGTH, LONG, WARM_UP = 8, 400, 3000, 80
+RUNS, LENGTH, LONG, WARM_UP = 8, 400, 6000, 80
 MOST_CALLED_INDEPENDENT, MOST_SILENT_MISSES, MOST_WARNED, MOST_GROWTH = 0.02, 0.07, 0.05, 12
 
 
@@ -168,7 +168,7 @@ def on_growth(folder):
 def main(scale=1.0):
     with tempfile.TemporaryDirectory() as folder:
         met = [
-            on_ciw(round(400 * scale)),
+            on_ciw(round(300 * scale)),
             on_clean_files(round(1000 * scale)),
             on_growth(Path(folder)),
         ]
