@@ -16,7 +16,7 @@ from ..methods.independence import looks_correlated
 from ..methods.interval import Interval
 from ..methods.long_runs.steady_state import BATCHES, steady_state
 from ..methods.long_runs.warm_up import mser, welch_average
-from ..methods.means import critical_value, mean_interval
+from ..methods.means import critical_value, mean_interval, sample_skewness
 from ..methods.proportions import proportion_interval
 from ..methods.resampling.bootstrap import bootstrap
 from ..methods.runs.stopping import runs_needed
@@ -24,6 +24,7 @@ from ..methods.runs.stopping import runs_needed
 INDEPENDENT, LONG_RUN, SEVERAL_RUNS = "independent", "long-run", "several-runs"
 FEW_RUNS = 5
 MOST_TO_RESAMPLE = 5000
+PARTS = 8  # into which a run is cut, to look for skew
 SHORT_RUN = 100  # rows
 STARTS = "At the start of a run, the values are"
 ONE_SEED = "Check that the model does not set the same seed at the start of each run."
@@ -134,7 +135,8 @@ def from_several_runs(
     if copies := _copies(paths):  # the other warnings take the runs to be independent
         interval = replace(interval, warnings=copies)
     else:
-        interval = _doubted(interval, *doubts, *_alike(means))
+        skew = [] if interval.warnings else _skewed_within(kept)
+        interval = _doubted(interval, *skew, *doubts, *_alike(means))
     return Estimate(
         kind=SEVERAL_RUNS,
         interval=_within_range(interval, values),
@@ -299,6 +301,29 @@ def _copies(paths: Sequence[Floats]) -> tuple[str, ...]:
         f"{copies:,} of the {len(paths):,} runs repeat{'s' if copies == 1 else ''} an earlier run, "
         f"value for value, so the interval is not to be trusted. {ONE_SEED}",
     )
+
+
+def _skewed_within(paths: Sequence[Floats]) -> list[str]:
+    """Cochran's rule, n > 25 × skewness², with the skewness found from parts of the runs.
+
+    A few run means seldom show their own skew, least of all when the interval misses, since that
+    happens when no run met a high peak. The mean of k parts has about 1/√k of their skewness.
+    """
+    long = [path for path in paths if len(path) >= PARTS]
+    if 2 * len(long) < len(paths) or len(paths) > 1000:
+        return []
+    parts = np.array([means_of_batches(path, PARTS) for path in long])
+    parts -= parts.mean(axis=0)  # a trend that all the runs share adds nothing to their spread
+    if np.ptp(parts) <= 1e-9 * np.abs(long[0]).max():
+        return []
+    enough = 25 * sample_skewness(parts.ravel()) ** 2 / PARTS
+    if len(paths) >= enough:
+        return []
+    return [
+        f"The output has rare high or low periods, so the means of the runs are skewed. With only "
+        f"{len(paths):,} runs the interval may miss more often than it claims. Make longer runs, "
+        f"or at least {10 * math.ceil(enough / 10):,} of them."
+    ]
 
 
 def _alike(means: Floats) -> list[str]:

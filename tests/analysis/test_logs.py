@@ -282,6 +282,17 @@ def test_clean_files_are_rarely_warned_of(rng):
     assert "30 values, assumed to be independent runs" in sentence
 
 
+def test_skew_is_found_within_a_few_runs(rng):
+    """The means of these runs have a skewness near 2, which 8 of them seldom show."""
+    queues = mm1(0.6).run(300, runs=320, rng=rng).delays[:, 100:].reshape(40, 8, -1)
+    normal = AR1(0.8).run(200, runs=320, rng=rng).reshape(40, 8, -1)
+    skewed, symmetric = (
+        sum(says(cl.analyze(runs, kind="several-runs").warnings, "skewed") for runs in studies)
+        for studies in (queues, normal)
+    )
+    assert skewed >= 20 and symmetric <= 5
+
+
 def test_the_start_of_a_shops_day_is_no_warning(rng):
     result = cl.analyze(practice_files.columns("c.csv"))
     assert not says(result.warnings, "--warm-up") and says(result.assumed, "--warm-up")
