@@ -168,8 +168,8 @@ def on_growth(folder):
 def main(scale=1.0):
     with tempfile.TemporaryDirectory() as folder:
         met = [
-            on_ciw(round(300 * scale)),
-            on_clean_files(round(1000 * scale)),
+            on_ciw(round(240 * scale)),
+            on_clean_files(round(600 * scale)),
             on_growth(Path(folder)),
         ]
     print(
