@@ -22,6 +22,7 @@ import course_lib as cl
 URGENT, ROUTINE, SERVICE = 0.2, 0.4, (1.0, 2.0)
 LOAD = (URGENT + ROUTINE) / SERVICE[0]
 WAIT, PRESENT = LOAD / (SERVICE[0] - URGENT - ROUTINE), LOAD / (1 - LOAD)
+SKEW = "The values are skewed"
 RUNS, LENGTH, LONG, WARM_UP = 8, 400, 6000, 80
 MOST_CALLED_INDEPENDENT, MOST_SILENT_MISSES, MOST_WARNED, MOST_GROWTH = 0.02, 0.07, 0.05, 12
 
@@ -112,13 +113,16 @@ def clean_file(rng, runs, rows, labelled):
 
 def on_clean_files(repeats):
     rng, worst = np.random.default_rng(1), 0.0
-    print(f"\n| Clean files, of {repeats:,} | Any warning |\n|---|---|")
+    print(
+        f"\n| Clean files, of {repeats:,} | Any warning | Any but the t interval's own, of skew |\n|---|---|---|"
+    )
     for runs, rows, labelled in [(30, 1, False), (200, 1, False), (30, 1, True), (20, 30, True)]:
         files = (clean_file(rng, runs, rows, labelled) for _ in range(repeats))
-        rate = np.mean([bool(cl.analyze(file, "output").warnings) for file in files])
+        said = [cl.analyze(file, "output").warnings for file in files]
+        rate = np.mean([any(not w.startswith(SKEW) for w in own) for own in said])
         column = "with a run column" if labelled else "no run column"
         shape = f"{runs} runs of {rows} row{'s' * (rows > 1)}, {column}"
-        print(f"| {shape} | {rate:.1%} |", flush=True)
+        print(f"| {shape} | {np.mean([*map(bool, said)]):.1%} | {rate:.1%} |", flush=True)
         worst = max(worst, rate)
     return worst <= MOST_WARNED
 

@@ -25,6 +25,7 @@ INDEPENDENT, LONG_RUN, SEVERAL_RUNS = "independent", "long-run", "several-runs"
 FEW_RUNS = 5
 MOST_TO_RESAMPLE = 5000
 PARTS = 8  # into which a run is cut, to look for skew
+INDEPENDENT_PARTS = 5.5  # about what they are worth, since neighbouring parts are alike
 SHORT_RUN = 100  # rows
 STARTS = "At the start of a run, the values are"
 ONE_SEED = "Check that the model does not set the same seed at the start of each run."
@@ -307,7 +308,8 @@ def _skewed_within(paths: Sequence[Floats]) -> list[str]:
     """Cochran's rule, n > 25 × skewness², with the skewness found from parts of the runs.
 
     A few run means seldom show their own skew, least of all when the interval misses, since that
-    happens when no run met a high peak. The mean of k parts has about 1/√k of their skewness.
+    happens when no run met a high peak. The mean of k independent parts has 1/√k of their
+    skewness.
     """
     long = [path for path in paths if len(path) >= PARTS]
     if 2 * len(long) < len(paths) or len(paths) > 1000:
@@ -316,7 +318,7 @@ def _skewed_within(paths: Sequence[Floats]) -> list[str]:
     parts -= parts.mean(axis=0)  # a trend that all the runs share adds nothing to their spread
     if np.ptp(parts) <= 1e-9 * np.abs(long[0]).max():
         return []
-    enough = 25 * sample_skewness(parts.ravel()) ** 2 / PARTS
+    enough = 25 * sample_skewness(parts.ravel()) ** 2 / INDEPENDENT_PARTS
     if len(paths) >= enough:
         return []
     return [
