@@ -220,7 +220,7 @@ def test_the_export_of_simmer(shared_data):
 
 
 def test_a_network_in_ciw():
-    visits, _ = ciw_network.logs(0, 600)
+    visits, _ = ciw_network.logs(0, 2500)
     result = cl.analyze(visits, "waiting_time")
     assert result.kind == "long-run" and says(result.warnings, "--group node")
     assert all(name in result.sentence for name in ("pools", "node", "customer_class"))
