@@ -105,7 +105,14 @@ def how_to_skip(line: int) -> str:
 
 
 class ReadingWarning(UserWarning):
-    """Something in the file was left out of the numbers, or may not belong among them."""
+    r"""Something in the file was left out of the numbers, or may not belong among them.
+
+    >>> import warnings
+    >>> from course_lib import read_column
+    >>> with warnings.catch_warnings(action="ignore", category=ReadingWarning):
+    ...     read_column(b"wait\n1\nNA\n3\n").tolist()
+    [1.0, 3.0]
+    """
 
 
 class LineTally:

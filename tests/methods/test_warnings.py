@@ -134,3 +134,8 @@ def test_misses_among_unwarned_intervals():
     result = tried((0, ()), (2, ()), (2, ["doubt"]), (0, ["doubt"]))
     assert (result.silent_misses, result.misses_among_unwarned) == (0.25, 0.5)
     assert tried((2, ["doubt"])).misses_among_unwarned is None
+
+
+def test_a_test_of_fit_warns_of_correlated_data():
+    walk = np.random.default_rng(1).normal(size=100).cumsum()
+    assert "correlated" in cl.goodness_of_fit(walk, "normal", resamples=99, rng=1).warnings[0]

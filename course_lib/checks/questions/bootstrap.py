@@ -226,7 +226,7 @@ EXERCISES = [
     ),
     Choice(
         id="what-resampling-buys",
-        title="What do more resamples buy?",
+        title="The effect of more resamples",
         truth="be",
         options={
             "a": "The standard error describes a median of 25 runs. More resamples estimate it "
@@ -477,7 +477,7 @@ EXERCISES = [
     ),
     Function(
         id="debug-bootstrap-report",
-        title="Precision for free",
+        title="An error that is too small",
         arguments=("estimate", "replicates"),
         parts=("corrected", "std_error"),
         cases=_replicate_cases,
@@ -532,7 +532,7 @@ EXERCISES = [
     ),
     Number(
         id="resampled-maximum",
-        title="A few values take it all",
+        title="The likely values of a resample's maximum",
         given={"runs": 12, "top": 3},
         vary=lambda rng: {"runs": rng.integers(8, 40), "top": rng.integers(2, 5)},
         parts=("second_largest", "among_top"),

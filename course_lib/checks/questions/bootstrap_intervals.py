@@ -228,7 +228,7 @@ EXERCISES = [
     ),
     Number(
         id="basic-limits",
-        title="Turn it round",
+        title="The basic interval",
         given={"mean_cost": 41.3, "middle": [35.8, 50.1]},
         vary=lambda rng: {
             "mean_cost": rng.integers(400, 430) / 10,
@@ -293,7 +293,7 @@ EXERCISES = [
     ),
     Choice(
         id="what-to-resample",
-        title="What goes in the hat?",
+        title="What to resample",
         truth="c",
         options={
             "a": "Patients on one day share a queue, so their waits are not independent. The "
@@ -310,7 +310,7 @@ EXERCISES = [
     ),
     Number(
         id="bca-levels",
-        title="Where BCa reads",
+        title="The levels of BCa",
         given={"below": 1090, "a": 0.06, "level": 0.9},
         vary=lambda rng: {
             "below": rng.integers(1040, 1140),
@@ -638,7 +638,7 @@ EXERCISES = [
     ),
     Function(
         id="bootstrap-t",
-        title="Make your own t table",
+        title="The studentised interval",
         arguments=("data", "picks", "confidence"),
         parts=("low", "high"),
         cases=_picked_values,

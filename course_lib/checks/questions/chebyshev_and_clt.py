@@ -197,7 +197,7 @@ EXERCISES = [
     ),
     Function(
         id="share-within-k-sds",
-        title="How slack is the bound?",
+        title="How close is the bound?",
         arguments=("values", "k"),
         cases=_share_cases,
         truth=_share_within,
@@ -236,7 +236,7 @@ EXERCISES = [
     ),
     Number(
         id="exponential-within-k-sds",
-        title="What the streams were aiming at",
+        title="The exact chances",
         given={"exponential_mean": 9, "multiples": [2, 3]},
         vary=lambda rng: {
             "exponential_mean": rng.integers(3, 20),
@@ -275,7 +275,7 @@ EXERCISES = [
     ),
     Proof(
         id="skewness-of-mean-proof",
-        title="Why skew fades",
+        title="The skewness of a mean",
         hints=[
             "Expand (Y₁ + … + Yₙ)³ into terms YᵢYⱼYₖ. Which have a mean other than zero?",
             "A term in which some index appears only once has mean zero, by independence. That "
@@ -334,7 +334,7 @@ EXERCISES = [
     ),
     Number(
         id="price-of-a-guarantee",
-        title="The price of a guarantee",
+        title="Runs for a guarantee",
         runs=("chebyshev", "normal"),
         given={"cost_sd": 120, "tolerance": 5, "risk": 0.02},
         vary=lambda rng: {

@@ -207,7 +207,7 @@ def _paired_cases(rng: Generator) -> Iterator[Case]:
 EXERCISES = [
     Number(
         id="p-from-the-pool",
-        title="Count the hits",
+        title="A p-value from resamples",
         given={
             "observed": 3.1,
             "resampled": [
@@ -453,7 +453,7 @@ EXERCISES = [
     ),
     Number(
         id="bonferroni-price",
-        title="The price of asking everything",
+        title="How much wider are Bonferroni intervals?",
         given={"designs": 8, "joint_level": 0.95},
         vary=lambda rng: {
             "designs": rng.integers(6, 30),
@@ -613,7 +613,7 @@ EXERCISES = [
     ),
     Function(
         id="debug-pairing",
-        title="A suspiciously sharp answer",
+        title="An interval that is too narrow",
         arguments=("x", "y"),
         parts=("low", "high"),
         cases=_paired_cases,

@@ -323,7 +323,7 @@ EXERCISES = [
     ),
     RandomFunction(
         id="estimate-e",
-        title="A constant out of thin air",
+        title="Estimating e",
         truth=lambda rng, size: _mean_and_sd(rng, size)[0],
         plain=lambda rng: _runs_of_n(rng)[:RUNS].mean(),
         replays=[
@@ -415,7 +415,7 @@ EXERCISES = [
     ),
     Number(
         id="points-for-pi",
-        title="The price of a digit",
+        title="Runs for one more digit",
         runs=("first", "second"),
         given={"widths": [0.1, 0.01]},
         vary=lambda rng: {"widths": (rng.integers(100, 200) / np.array([1e3, 1e4]))},
@@ -554,7 +554,7 @@ EXERCISES = [
     ),
     Function(
         id="debug-coverage",
-        title="Too good to be true",
+        title="A coverage of 100%",
         arguments=("studies", "truth"),
         cases=_coverage_cases,
         truth=_coverage,

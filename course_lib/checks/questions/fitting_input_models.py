@@ -196,7 +196,7 @@ def _plan_with_errors_added(p: SimpleNamespace) -> tuple[float, float]:
 EXERCISES = [
     Number(
         id="variates-by-inversion",
-        title="One height, two draws",
+        title="The inverse transform",
         given={"task_mean": 12.0, "task_sd": 4.0, "height": 0.9},
         vary=lambda rng: {
             "task_mean": rng.integers(10, 20),
@@ -249,7 +249,7 @@ EXERCISES = [
     ),
     Function(
         id="gamma-log-likelihood",
-        title="The height of the surface",
+        title="The gamma log-likelihood",
         arguments=("data", "shape", "scale"),
         cases=_likelihood_cases,
         truth=_log_likelihood,
@@ -301,7 +301,7 @@ EXERCISES = [
     ),
     Number(
         id="gamma-by-search",
-        title="Climb to the peak",
+        title="Search for the maximum",
         given={"lane_times": [4.1, 7.9, 3.2, 5.5, 12.6, 4.8, 6.3, 2.4, 9.1, 5.0, 3.7, 6.9]},
         vary=lambda rng: {"lane_times": (1 + rng.gamma(3, 1.6, 12)).round(1)},
         parts=("shape", "scale"),
@@ -343,7 +343,7 @@ EXERCISES = [
     ),
     Function(
         id="error-from-curvature",
-        title="A standard error from three heights",
+        title="A standard error from the curvature",
         arguments=("log_likelihood", "peak"),
         cases=_curvature_cases,
         truth=lambda height, peak: _information(height, peak) ** -0.5,
@@ -549,7 +549,7 @@ EXERCISES = [
     ),
     Function(
         id="debug-unstable-queue",
-        title="A reassuring interval",
+        title="An upper limit that is too low",
         arguments=("shapes", "scales", "rate"),
         parts=("low", "high"),
         cases=_unstable_cases,

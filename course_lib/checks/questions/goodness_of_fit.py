@@ -168,7 +168,7 @@ def _power_cases(rng: Generator) -> Iterator[Case]:
 EXERCISES = [
     Number(
         id="p-value-from-resamples",
-        title="Count the hits",
+        title="A p-value by counting",
         given={
             "observed": 9.6,
             "resampled": [
@@ -307,7 +307,7 @@ EXERCISES = [
     ),
     Function(
         id="anderson-darling",
-        title="Weigh the tails",
+        title="The Anderson–Darling statistic",
         arguments=("data", "cdf"),
         cases=_model_cases,
         truth=_on_sorted(lambda u, i, n: _a_squared(u)),
@@ -521,7 +521,7 @@ EXERCISES = [
     ),
     Function(
         id="debug-refit",
-        title="A test that is hard to fail",
+        title="A test that rarely rejects",
         arguments=("data", "resamples"),
         cases=_refit_cases,
         truth=_refitted_p,

@@ -210,7 +210,7 @@ EXERCISES = [
     ),
     Number(
         id="odds-of-a-jam",
-        title="From log odds to a chance",
+        title="From log odds to a probability",
         given={"intercept": -2.2, "night": 0.9, "old_machine": 0.6},
         vary=lambda rng: {
             "intercept": -rng.integers(20, 30) / 10,
@@ -414,7 +414,7 @@ EXERCISES = [
     ),
     Function(
         id="debug-cp",
-        title="The worst model wins",
+        title="The wrong model has the lower Cp",
         arguments=("x", "y", "keep"),
         cases=_cp_cases,
         truth=_cp,
@@ -526,7 +526,7 @@ EXERCISES = [
     ),
     RandomFunction(
         id="selection-frequency",
-        title="How firm is the choice?",
+        title="A selection frequency",
         arguments=("design", "y", "rng"),
         # With few spare runs S varies enough to show whether each resample has its own.
         setting=lambda rng: _study_with([-1.3, *rng.normal(0, 2, 12)], 16, rng, s=12),

@@ -263,7 +263,7 @@ EXERCISES = [
     ),
     Function(
         id="precision-by-halving",
-        title="How fine is your machine?",
+        title="The machine epsilon",
         arguments=("one",),
         cases=lambda rng: [
             Case(f"`np.{kind.__name__}(1)`", kind(1))
@@ -410,7 +410,7 @@ EXERCISES = [
     ),
     Function(
         id="running-plots",
-        title="Watch it settle",
+        title="Running statistics",
         arguments=("values",),
         parts=None,
         cases=_running_cases,

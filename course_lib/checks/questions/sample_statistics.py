@@ -420,7 +420,7 @@ EXERCISES = [
     ),
     Number(
         id="extremes-of-mean-and-sd",
-        title="As wide as it gets",
+        title="The largest possible sd",
         given={"marks": 5, "floor": 20, "ceiling": 80},
         vary=lambda rng: {
             "marks": rng.choice([3, 5, 7]),

@@ -59,7 +59,7 @@ def _running_rolls(rng: Generator) -> Any:
 EXERCISES = [
     Number(
         id="price-of-precision",
-        title="The price of precision",
+        title="Runs for a smaller error",
         given={"runs_made": 100, "miss_now": 6, "miss_wanted": 2},
         vary=_vary_precision,
         truth=lambda p: p.runs_made * (p.miss_now / p.miss_wanted) ** 2,
@@ -164,7 +164,7 @@ EXERCISES = [
     ),
     RandomFunction(
         id="debug-stuck-die",
-        title="Suspiciously steady",
+        title="The same result every time",
         truth=_mean_rolls,
         plain=lambda rng: _running_rolls(rng)[99] / 100,
         replays=[

@@ -278,7 +278,7 @@ EXERCISES = [
     ),
     Number(
         id="more-runs-for-99",
-        title="Surer, and dearer",
+        title="More runs for 99%",
         given={
             "orders": [102, 112, 131, 107, 114, 95, 133, 145, 139, 117]
             + [93, 111, 124, 122, 136, 141, 119, 122, 151, 143],
@@ -504,7 +504,7 @@ EXERCISES = [
     ),
     Function(
         id="debug-relative",
-        title="Suspiciously quick",
+        title="A rule that stops too soon",
         arguments=("draw", "share"),
         parts=("n", "mean"),
         cases=_relative_cases,
@@ -604,7 +604,7 @@ EXERCISES = [
     ),
     Function(
         id="escape-the-trap",
-        title="Escape the trap",
+        title="A rule for a rare event",
         arguments=("draw", "d"),
         parts=("n", "hits"),
         cases=_event_cases,
@@ -626,7 +626,7 @@ EXERCISES = [
             ),
             Mistake(
                 "hits but no misses",
-                "You add 2 to the hits but only 2 to the runs. Two added ones and two added zeros "
+                "You add 2 to `hits` but only 2 to the runs. Two added ones and two added zeros "
                 "are four runs.",
                 partial(_two_and_two, runs=2),
             ),

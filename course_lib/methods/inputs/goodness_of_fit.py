@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, Seed, as_confidence, as_count, as_option, as_sample
+from ..independence import correlation_warnings
 from ..interval import with_warnings
 from .distances import anderson_darling, chi_square, cramer_von_mises, kolmogorov_smirnov
 from .families import Family
@@ -145,7 +146,7 @@ def goodness_of_fit(
 
 
 def _doubts(data: Floats, observed: float, resamples: int, refit: bool) -> tuple[str, ...]:
-    doubts = []
+    doubts = correlation_warnings(data)
     if observed == math.inf:
         doubts.append(
             "A² is infinite because the fitted CDF is 0 or 1 at one of the values, so that value "

@@ -21,18 +21,42 @@ FLAT, SHARP = 1e-3, 10.0
 
 
 class FitError(ValueError):
-    """These data and this model have no maximum-likelihood fit that can be trusted."""
+    """These data and this model have no maximum-likelihood fit that can be trusted.
+
+    >>> from course_lib import fit
+    >>> try:
+    ...     fit([3, 3, 3], "gamma")
+    ... except FitError:
+    ...     print("no fit")
+    no fit
+    """
 
 
 class SearchError(FitError):
-    """The search did not end on a smooth peak."""
+    """The search did not end on a smooth peak.
+
+    >>> from course_lib import maximum_likelihood
+    >>> try:
+    ...     maximum_likelihood(lambda p: p[0], [1])
+    ... except SearchError:
+    ...     print("no maximum")
+    no maximum
+    """
 
     def __init__(self, cause: str) -> None:
         super().__init__(f"the search for the maximum failed: {cause}")
 
 
 class SingularHessianError(FitError):
-    """The log-likelihood is flat in some direction, so there are no standard errors."""
+    """The log-likelihood is flat in some direction, so there are no standard errors.
+
+    >>> from course_lib import maximum_likelihood
+    >>> try:
+    ...     maximum_likelihood(lambda p: -((p[0] + p[1]) ** 2), [1, 2])
+    ... except SingularHessianError:
+    ...     print("only the sum is known")
+    only the sum is known
+    """
 
     def __init__(self, point: Floats) -> None:
         super().__init__(

@@ -17,6 +17,12 @@ class SeparationError(FitError):
     """The factors predict outputs without fail, so some coefficient is best at infinity.
 
     `kind` is "complete" if that is so for every run, and "quasi-complete" if for some.
+
+    >>> try:
+    ...     logistic_regression({"load": [1, 2, 3, 4]}, [0, 0, 1, 1])
+    ... except SeparationError as error:
+    ...     print(error.kind)
+    complete
     """
 
     def __init__(self, message: str, kind: str = "complete") -> None:
