@@ -73,7 +73,7 @@ def solution(exercise_id: str) -> Note:
     """Show the worked answer, unless the instructor has kept the solutions back.
 
     >>> solution("price-of-precision").text.splitlines()[0]
-    '**The price of precision: a worked answer**'
+    '**Runs for a smaller error: a worked answer**'
     """
     chapter, exercise = locate(exercise_id)
     if not _solutions_are_on():
@@ -86,7 +86,7 @@ def progress(chapter: str | int | None = None) -> Note:
 
     With no `chapter`, there is a table for each sheet from which an exercise has been checked.
 
-    >>> "The price of precision" in progress("00").text
+    >>> "Runs for a smaller error" in progress("00").text
     True
     """
     if chapter is None:
