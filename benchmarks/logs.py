@@ -113,9 +113,8 @@ def clean_file(rng, runs, rows, labelled):
 
 def on_clean_files(repeats):
     rng, worst = np.random.default_rng(1), 0.0
-    print(
-        f"\n| Clean files, of {repeats:,} | Any warning | Any but the t interval's own, of skew |\n|---|---|---|"
-    )
+    print(f"\n| Clean files, of {repeats:,} | Any warning | Any but the t interval's, of skew |")
+    print("|---|---|---|")
     for runs, rows, labelled in [(30, 1, False), (200, 1, False), (30, 1, True), (20, 30, True)]:
         files = (clean_file(rng, runs, rows, labelled) for _ in range(repeats))
         said = [cl.analyze(file, "output").warnings for file in files]

@@ -18,6 +18,7 @@ from .results import Results
 
 FALSE_ALARMS = 0.005  # for each kind of sign, among logs that have no such fault
 CLEAR_GAP = 0.2  # between the means of two groups, in standard deviations of the output
+MOST_TESTED = 200_000  # rows; more would only take time
 MOST_SETTINGS = 20  # distinct values in a column of numbers that may be labels
 _PLACE_WORDS = (
     "node",
@@ -167,6 +168,9 @@ def _same(first: Field, second: Field) -> bool:
 
 def _differ(values: Floats, units: Rows, scenarios: Rows, codes: Rows, false_alarms: float) -> bool:
     """Whether labels split the means of the units clearly, within scenarios: an F test on ranks."""
+    if len(values) > MOST_TESTED:  # a fixed seed, so that one file always gives one answer
+        some = np.random.default_rng(0).random(len(values)) < MOST_TESTED / len(values)
+        values, units, scenarios, codes = values[some], units[some], scenarios[some], codes[some]
     _, first, which = np.unique(units, return_index=True, return_inverse=True)
     values, scenarios = _means(values, which), roles.combined(scenarios[first])
     cells = roles.combined(scenarios, codes[first])
@@ -264,7 +268,8 @@ def _grouping(arranged: Arranged, more: list[str]) -> str:
 
 def _like_a_level(arranged: Arranged, output: Field, sample: Sample, clock: Clock) -> list[Doubt]:
     """A level that is logged when it changes has more rows in busy times, so the rows mislead."""
-    values, times, paths = sample.values, clock.times[sample.rows], arranged.paths[sample.rows]
+    values, rows = sample.values[:MOST_TESTED], sample.rows[:MOST_TESTED]
+    times, paths = clock.times[rows], arranged.paths[rows]
     order = np.lexsort((times, paths))
     inside = (np.diff(paths[order]) == 0) & ~np.isnan(np.diff(times[order]))
     gaps, steps = np.diff(times[order])[inside], np.diff(values[order])[inside]
@@ -282,8 +287,7 @@ def _like_a_level(arranged: Arranged, output: Field, sample: Sample, clock: Cloc
     # A row about one customer may also be linked to the time until the next row.
     entities = roles.evident(arranged.log, roles.ENTITY_WORDS[:-1])
     once = any(
-        roles.size(roles.combined(paths, e.labels.codes[sample.rows])) == len(values)
-        for e in entities
+        roles.size(roles.combined(paths, e.labels.codes[rows])) == len(values) for e in entities
     )
     if not (walks or named or (linked and not once)):
         return []
