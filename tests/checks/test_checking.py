@@ -67,7 +67,8 @@ def test_any_container_and_honest_rounding_count(answer):
     [
         ((4, 0.5), "You have `inverse` right. That is the square."),
         ((4, 7), "That is the square."),
-        ((1.4, 0.5), "close"),
+        ((1.4, 0.5), "give more digits"),
+        ((1.423, 0.5), "close"),
         ((0.5, 1.414), "order"),
         ((-1.414, 0.5), "sign"),
         ((1.414, 50), "percentage"),
@@ -113,7 +114,7 @@ def test_not_tried_is_not_wrong(exercise):
     if hasattr(exercise, "arguments"):
         assert exercise.judge(lambda _: ...).status == "not tried"
         assert "function itself" in exercise.judge(2.5).message
-        assert "just those arguments" in exercise.judge(lambda: 1).message
+        assert "exactly those arguments" in exercise.judge(lambda: 1).message
 
 
 @pytest.mark.parametrize("exercise", [FIRST_BIG, SKEWED])
@@ -141,7 +142,7 @@ def test_an_answer_that_never_stops_gets_a_message():
 
     assert "still drawing" in FIRST_BIG.judge(greedy).message
     for exercise in (FIRST_BIG, SKEWED):
-        assert exercise.judge(endless, Trial(seconds=0.2)).mistake == "too slow"
+        assert exercise.judge(endless, Trial(seconds=0.2)).status == "too slow"
 
 
 NOTEBOOK_RNG = np.random.default_rng(3)
@@ -181,7 +182,7 @@ def test_a_seeded_check_repeats_itself():
         (lambda rng: rng.lognormal(0, 0.5), "vary less than"),
         (lambda rng: rng.lognormal(3, 2), "times too large"),
         (lambda rng: 1e300 if rng.random() < 0.01 else -1 - rng.random(), "Over 400 calls"),
-        (lambda rng: math.inf, "infinity"),
+        (lambda rng: math.inf, "returned inf"),
     ],
 )
 def test_a_wrong_distribution_fails_and_is_told_why(answer, words):
@@ -239,3 +240,13 @@ def test_own_numbers_and_unknown_names(new_kernel):
         cl.use_numbers("points-for-pi", width=1)
     with pytest.raises(ValueError, match="did you mean 'estimate-e'"):
         cl.check("estimate_e", 1)
+
+
+def test_progress_with_no_argument_shows_the_sheets_in_use(new_kernel):
+    assert "Nothing has been checked" in cl.progress().text
+    cl.check("meaning-of-95", "bd")
+    cl.check("price-of-precision", ...)
+    text = cl.progress().text
+    assert (
+        text.count("**Sheet") == 2 and cl.progress(0).text in text and cl.progress(5).text in text
+    )
