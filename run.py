@@ -29,7 +29,7 @@ if sys.version_info < OLDEST:
     )
 
 ROOT = Path(__file__).resolve().parent
-TEACHING_COMMANDS = {"slides", "site", "release", "grade"}
+TEACHING_COMMANDS = {"slides", "site", "release", "grade", "gradescope"}
 # A change to any of these files calls for a new install.
 RECIPE = [
     "pyproject.toml",

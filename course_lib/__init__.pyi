@@ -3,10 +3,12 @@ from .analysis.report import plot_analysis as plot_analysis
 from .analysis.report import write_report as write_report
 from .analysis.upload import upload as upload
 from .checks.student import check as check
+from .checks.student import hand_in as hand_in
 from .checks.student import hint as hint
 from .checks.student import progress as progress
 from .checks.student import solution as solution
 from .checks.student import use_numbers as use_numbers
+from .checks.student import use_sheet as use_sheet
 from .files.options import ReadingWarning as ReadingWarning
 from .files.table import read_column as read_column
 from .files.table import read_table as read_table

@@ -6,9 +6,13 @@ from copy import deepcopy
 
 import nbformat
 
+from course_lib import material
 from course_lib.checks.cells import MARKER, role_of
-from course_lib.classroom.grading.submissions import worked_sheet
-from course_lib.classroom.sheets import make_sheet
+from course_lib.classroom.sheets import chapter_sheet, make_sheet
+
+
+def worked_sheet(chapter):
+    return nbformat.read(material.ROOT / "solutions" / f"{chapter}.ipynb", 4)
 
 
 class Work:
@@ -16,14 +20,14 @@ class Work:
 
     def __init__(self, chapter, numbers=None):
         self.chapter = chapter
-        self.notebook = make_sheet(worked_sheet(chapter), numbers)
+        self.notebook = make_sheet(chapter_sheet(chapter).worked, numbers)
 
     def cell(self, role, exercise_id):
         return next(c for c in self.notebook.cells if role_of(c) == (role, exercise_id))
 
     def solved(self, *exercise_ids):
         """With the worked answers to these exercises, or to all."""
-        for cell in worked_sheet(self.chapter).cells:
+        for cell in chapter_sheet(self.chapter).worked.cells:
             role, exercise_id = role_of(cell)
             if role == "answer" and (exercise_id in exercise_ids or not exercise_ids):
                 self.cell(role, exercise_id).source = MARKER.sub("", cell.source)

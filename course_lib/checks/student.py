@@ -1,21 +1,23 @@
 """What a student calls from a sheet: check, hint, solution and progress."""
 
 from collections import Counter
+from collections.abc import Sequence
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
 from ..material import NO_SOLUTIONS
-from .catalogue import exercises, locate
+from .catalogue import exercises, locate, open_assignment
 from .cells import worked_solution
 from .concepts import Proof
-from .exercise import Trial
+from .exercise import Trial, is_blank, not_tried
 from .verdict import LABELS, Note, Status, Verdict
 
 # These last as long as the kernel. Nothing about a student is written to disk.
 _statuses: dict[str, Status] = {}
 _hints_taken: Counter[str] = Counter()
 _own_numbers: dict[str, dict[str, Any]] = {}
+_class_sheet: str | None = None
 
 
 def check(exercise_id: str, answer: Any) -> Verdict:
@@ -48,6 +50,33 @@ def use_numbers(exercise_id: str, /, **numbers: Any) -> None:
             f"{', '.join(given) or 'none'}"
         )
     _own_numbers[exercise_id] = deepcopy(numbers)
+
+
+def use_sheet(name: str | None, ids: Sequence[str] = (), sources: Sequence[str] = ()) -> None:
+    """Say which of a class's sheets this notebook is, and turn the worked solutions off.
+
+    A released sheet makes this call itself. An assignment also gives the `ids` of its exercises,
+    and in `sources` the text of the instructor's own public questions.
+
+    >>> use_sheet("week-1", ["first-swap"])
+    >>> solution("first-swap").text.startswith("Worked solutions are off")
+    True
+    >>> use_sheet(None)  # back to the public course
+    """
+    global _class_sheet
+    _class_sheet = name
+    open_assignment(name, ids, sources)
+
+
+def hand_in(exercise_id: str, answer: Any) -> Note:
+    """Show the grader your answer to a private exercise. This sends nothing, and checks nothing.
+
+    >>> hand_in("quiz-question", 42).text.startswith("**Ready to hand in.**")
+    True
+    """
+    if is_blank(answer):
+        return Note(not_tried().verdict.message)
+    return Note("**Ready to hand in.** This answer is checked after you hand in the notebook.")
 
 
 def hint(exercise_id: str) -> Note:
@@ -100,5 +129,7 @@ def progress(chapter: str | int) -> Note:
 
 
 def _solutions_are_on() -> bool:
+    if _class_sheet:
+        return False
     here = Path.cwd()
     return not any((folder / NO_SOLUTIONS).exists() for folder in (here, *here.parents))

@@ -31,13 +31,20 @@ def add_commands(commands: Any) -> None:
     site.add_argument("--solutions", action="store_true", help="include the worked sheets")
     site.set_defaults(run=_site)
 
-    release = commands.add_parser("release", help="make each student a folder with own numbers")
+    release = commands.add_parser("release", help="give each student work with their own numbers")
     _add_release_options(release)
     release.set_defaults(run=_release)
 
     grade = commands.add_parser("grade", help="run and mark notebooks; this is no sandbox")
     _add_grade_options(grade)
     grade.set_defaults(run=_grade)
+
+    gradescope = commands.add_parser("gradescope", help="write an assignment's autograder zip")
+    add = gradescope.add_argument
+    add("assignment", type=Path, help="its TOML file")
+    add("--release", type=Path, metavar="DIR", help="the release that gave out the numbers")
+    add("--out", type=Path, default="autograder.zip", metavar="FILE", help="default: %(default)s")
+    gradescope.set_defaults(run=_gradescope)
 
     nbgrader = commands.add_parser("nbgrader", help="export the sheets as nbgrader assignments")
     nbgrader.add_argument("chapters", nargs="*", metavar="CHAPTER", help="such as 05; default: all")
@@ -76,9 +83,33 @@ def _site(args: argparse.Namespace) -> int:
 
 
 def _release(args: argparse.Namespace) -> int:
+    from .extras import require
     from .release import release
 
-    print(release(_roster(args), args.out, args.key, args.update))
+    if not (args.roster or args.assignment):
+        raise ValueError("give the class list with --roster")
+    students = _roster(args).students if args.roster else []
+    if args.assignment:
+        require("psutil")
+        from .assignments.definition import read_assignment
+        from .assignments.issuing import issue
+
+        print(issue(read_assignment(args.assignment), students, args.out, args.key, args.update))
+    else:
+        print(release(students, args.out, args.key, args.update))
+    return 0
+
+
+def _gradescope(args: argparse.Namespace) -> int:
+    from .extras import require
+
+    require("psutil")
+    from .platforms.gradescope import write_autograder
+
+    write_autograder(args.assignment, args.out, args.release)
+    print(f"Wrote {args.out}. Keep it to yourself: it holds the answers.")
+    if not args.release:
+        print("It marks on the public numbers. If students have their own, give --release.")
     return 0
 
 
@@ -98,18 +129,21 @@ def _grade(args: argparse.Namespace) -> int:
         limits=Limits(args.seconds, args.memory),
         workers=args.workers,
         fresh=args.fresh,
+        assignment=args.assignment,
+        into=args.into,
+        partial=args.partial,
     )
     print(grading)
     return 130 if grading.interrupted else int(grading.failed > 0)
 
 
-def _roster(args: argparse.Namespace) -> list[Any]:
+def _roster(args: argparse.Namespace) -> Any:
     from .roster import read_roster
 
     options = {name: getattr(args, name, None) for name in ("separator", "encoding", "sheet")}
-    students, notes = read_roster(args.roster, args.column, **options)
-    print("\n".join(notes), file=sys.stderr)
-    return students
+    class_list = read_roster(args.roster, args.column, **options)
+    print("\n".join(class_list.notes), file=sys.stderr)
+    return class_list
 
 
 def _nbgrader(args: argparse.Namespace) -> int:
@@ -127,9 +161,11 @@ def _build(args: argparse.Namespace) -> int:
     return 0
 
 
-def _add_roster_options(command: argparse.ArgumentParser, required: bool) -> None:
+def _add_roster_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the class list").add_argument
-    add("--roster", type=Path, required=required, metavar="FILE", help="CSV, text or a workbook")
+    add(
+        "--roster", type=Path, metavar="FILE", help="a platform's own, or any CSV, text or workbook"
+    )
     add("--column", help="the column that identifies a student: a name, or a position from 1")
     add("--separator", metavar="CHAR", help="one character, or tab or none")
     add("--encoding", metavar="NAME", help="such as cp1251 or shift_jis")
@@ -138,20 +174,24 @@ def _add_roster_options(command: argparse.ArgumentParser, required: bool) -> Non
 def _add_release_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--out", type=Path, required=True, metavar="DIR")
+    add("--assignment", type=Path, metavar="FILE", help="release this, and not the whole course")
     add("--key", help="a secret that fixes everyone's numbers; default: a random one")
-    add("--update", action="store_true", help="bring existing folders up to date with the course")
+    add("--update", action="store_true", help="bring what was released up to date")
     add("--sheet", help="the roster's sheet in a workbook, by name or by position from 1")
-    _add_roster_options(command, required=True)
+    _add_roster_options(command)
 
 
 def _add_grade_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("submissions", type=Path, help="a folder of students' folders, or your own folder")
+    add("submissions", type=Path, help="a download, zipped or not, or your own folder")
     add("--out", type=Path, default="grades.csv", metavar="FILE", help="default: grades.csv")
     add("--release", type=Path, metavar="DIR", help="the release that gave out the numbers")
-    add("--sheets", nargs="+", default=[], metavar="CHAPTER", help="default: all handed in")
-    add("--seconds", type=float, default=30, help="processor time for a cell; default: 30")
+    add("--sheets", nargs="+", default=[], metavar="CHAPTER", help="default: all worked on")
+    add("--assignment", type=Path, metavar="FILE", help="mark only this")
+    add("--into", metavar="COLUMN", help="the class list's column for these marks")
+    add("--partial", action="store_true", help="upload marks though written answers still wait")
+    add("--seconds", type=float, default=30, help="processor time for a statement; default: 30")
     add("--memory", type=float, default=2000, metavar="MB", help="for a notebook; default: 2000")
     add("--workers", type=int, metavar="N", help="notebooks at a time; default: one a core")
-    add("--fresh", action="store_true", help="run unchanged notebooks again too")
-    _add_roster_options(command, required=False)
+    add("--fresh", action="store_true", help="run all again, and replace higher marks too")
+    _add_roster_options(command)

@@ -9,6 +9,7 @@ import hashlib
 import itertools
 import json
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -142,5 +143,10 @@ def write_whole(path: Path, content: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, path)
+    except OSError as error:
+        advice = ". If another program has it open, close it there and try again"
+        reason = f"{error.strerror}{advice if isinstance(error, PermissionError) else ''}"
+        raise OSError(error.errno, reason, str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()

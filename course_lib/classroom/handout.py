@@ -10,7 +10,9 @@ from nbformat import NotebookNode
 
 from .. import material
 
-FOR_INSTRUCTORS = {"docs/architecture.md", "docs/grading.md", "docs/teaching.md"}
+FOR_INSTRUCTORS = {
+    f"docs/{page}.md" for page in ("architecture", "assignments", "grading", "teaching")
+}
 # Code and mathematics come first, so that `f[i](x)` within them is not taken for a link.
 _LINK = re.compile(
     r"```.*?```|`[^`\n]*`|\$\$.*?\$\$|\$[^$\n]*\$"
@@ -26,7 +28,7 @@ def common_files() -> dict[str, bytes]:
         if name.endswith(".ipynb"):
             files[name] = notebook_bytes(nbformat.reads(content.decode(), 4), name, files)
         elif name.endswith(".md"):
-            files[name] = _unlinked(content.decode(), name, files).encode()
+            files[name] = unlinked(content.decode(), name, files).encode()
     return files
 
 
@@ -34,7 +36,7 @@ def notebook_bytes(notebook: NotebookNode, name: str, present: Collection[str]) 
     """A notebook as it is handed out: with no saved solution, and no link to a file kept back."""
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            cell.source = _unlinked(cell.source, name, present)
+            cell.source = unlinked(cell.source, name, present)
         elif cell.cell_type == "code" and "cl.solution(" in cell.source:
             cell.outputs, cell.execution_count = [], None
     # Not nbformat.writes, which would check the same cells against the schema for every student.
@@ -69,7 +71,7 @@ def _target(link: re.Match[str], name: str) -> str:
     return posixpath.normpath(posixpath.join(name, "..", unquote(link["target"] or "")))
 
 
-def _unlinked(text: str, name: str, present: Collection[str]) -> str:
+def unlinked(text: str, name: str, present: Collection[str]) -> str:
     def mend(link: re.Match[str]) -> str:
         leads_somewhere = not link["target"] or _target(link, name) in present
         return link[0] if leads_somewhere else link["text"]

@@ -7,45 +7,59 @@ to an exercise's `vary` cannot move a mark.
 import hashlib
 import hmac
 import json
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..files.cells import folded
 from .folder import RECORDS, write_whole
 from .roster import Student
+from .sheets import Numbers
 
 MANIFEST = "release.json"
 OWN_NUMBERS = f"{RECORDS}/numbers.json"  # a student's copy, for grading their own folder
-VERSION = 1
+VERSIONS = (1, 2)  # 2 has assignments, which a reader of 1 would drop
 
-Numbers = dict[str, dict[str, Any]]  # by exercise id, then by name
+
+@dataclass
+class Issue:
+    """An assignment as it was released."""
+
+    file: str  # its definition, from the release's folder
+    # By student id. The numbers have an entry for each exercise that was set, though it be empty.
+    numbers: dict[str, Numbers] = field(default_factory=dict)
+    digests: dict[str, str] = field(default_factory=dict)  # of the notebooks
 
 
 @dataclass
 class Release:
     key: str = ""
     students: dict[Student, Numbers] = field(default_factory=dict)
+    assignments: dict[str, Issue] = field(default_factory=dict)
 
     def seed(self, *purpose: str) -> int:
         """A seed that depends on the key and the purpose alone, and does not give the key away."""
         digest = hmac.digest(self.key.encode(), json.dumps(purpose).encode(), hashlib.sha256)
         return int.from_bytes(digest[:16])
 
-    def find(self, folder: str) -> Student | None:
-        """The student whom a folder is named after: by id, or else by a name that nobody shares."""
-        wanted = folded(folder)
-        by_id = [s for s in self.students if wanted in (folded(s.id), folded(s.folder))]
-        found = by_id or [s for s in self.students if wanted == folded(s.name)]
-        return found[0] if len(found) == 1 else None
+    def numbers_on(self, sheet: str) -> dict[str, Numbers]:
+        """What each student was given for a sheet or an assignment, by student id."""
+        if sheet in self.assignments:
+            return self.assignments[sheet].numbers
+        return {student.id: numbers for student, numbers in self.students.items()}
 
     def save(self, folder: Path) -> None:
-        students = [
-            {"id": student.id, "name": student.name, "folder": student.folder, "numbers": numbers}
-            for student, numbers in sorted(self.students.items(), key=lambda item: item[0].id)
-        ]
-        write_whole(folder / MANIFEST, _encoded({"key": self.key, "students": students}))
+        write_whole(folder / MANIFEST, self.encoded())
         (folder / MANIFEST).chmod(0o600)
+
+    def encoded(self) -> bytes:
+        students = [
+            {"id": s.id, "name": s.name, "aliases": s.aliases, "folder": s.folder, "numbers": own}
+            for s, own in sorted(self.students.items(), key=lambda item: item[0].id)
+        ]
+        record: dict[str, Any] = {"key": self.key, "students": students}
+        if issues := {name: asdict(issue) for name, issue in sorted(self.assignments.items())}:
+            record |= {"version": 2, "assignments": issues}
+        return _encoded(record)
 
 
 def read_release(place: Path) -> Release:
@@ -55,8 +69,12 @@ def read_release(place: Path) -> Release:
         raise ValueError(f"there is no release at {place}: `simcourse release` writes {MANIFEST}")
     try:
         record = _decoded(path)
-        students = {Student(s["id"], s["name"]): dict(s["numbers"]) for s in record["students"]}
-        return Release(record["key"], students)
+        students = {
+            Student(s["id"], s["name"], tuple(s.get("aliases", ()))): dict(s["numbers"])
+            for s in record["students"]
+        }
+        issues = {name: Issue(**issue) for name, issue in record.get("assignments", {}).items()}
+        return Release(record["key"], students, issues)
     except (LookupError, TypeError):
         raise ValueError(f"{path} is damaged, or is not the record of a release") from None
 
@@ -71,7 +89,7 @@ def read_own_numbers(folder: Path) -> Numbers | None:
 
 
 def _encoded(record: dict[str, Any]) -> bytes:
-    return (json.dumps({"version": VERSION, **record}, indent=1) + "\n").encode()
+    return (json.dumps({"version": 1, **record}, indent=1) + "\n").encode()
 
 
 def _decoded(path: Path) -> dict[str, Any]:
@@ -80,8 +98,8 @@ def _decoded(path: Path) -> dict[str, Any]:
         version = record["version"]
     except (ValueError, LookupError, TypeError):
         raise ValueError(f"{path} is damaged, or is not the record of a release") from None
-    if version != VERSION:
+    if version not in VERSIONS:
         raise ValueError(
-            f"{path} has format {version}, and this simcourse reads {VERSION}: update it"
+            f"{path} has format {version}, and this simcourse reads up to {VERSIONS[-1]}: update it"
         )
     return record

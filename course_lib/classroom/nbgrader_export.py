@@ -11,6 +11,7 @@ from .. import material
 from ..checks.catalogue import exercises
 from ..checks.cells import role_of
 from ..material import NO_SOLUTIONS
+from .handout import unlinked
 from .sheets import SHEET_TITLE, WORKED_TITLE, answer_names
 
 _NOTE = "\n\nIn this copy, your answer replaces each `raise NotImplementedError()`."
@@ -41,6 +42,8 @@ def assignment(chapter: str) -> NotebookNode:
     for cell in worked.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
+        else:
+            cell.source = unlinked(cell.source, f"{chapter}.ipynb", present=())
         role, exercise_id = role_of(cell)
         if exercise_id is None:
             continue

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import numpy as np
 from tqdm import tqdm
 
@@ -21,14 +20,14 @@ from .handout import common_files, notebook_bytes
 from .manifest import (
     MANIFEST,
     OWN_NUMBERS,
-    Numbers,
     Release,
     read_own_numbers,
     read_release,
     save_own_numbers,
 )
+from .platforms.matching import link
 from .roster import Student
-from .sheets import make_sheet
+from .sheets import Numbers, chapter_sheet
 
 
 @dataclass
@@ -39,13 +38,14 @@ class Released:
     written: list[Student] = field(default_factory=list)
     left_alone: int = 0
     notes: list[str] = field(default_factory=list)
+    kind: str = "folder"
 
     def __str__(self) -> str:
         others = f" Left {self.left_alone} as they were." if self.left_alone else ""
         count = len(self.written)
         return "\n".join(
             [
-                f"Wrote {count} folder{'' if count == 1 else 's'} in {self.folder}.{others}",
+                f"Wrote {count} {self.kind}{'' if count == 1 else 's'} in {self.folder}.{others}",
                 *self.notes,
                 f"Keep {self.folder / MANIFEST} to yourself, and keep it safe: it holds the key "
                 "and everyone's numbers, and grading needs it.",
@@ -62,10 +62,10 @@ def release(
     does a file that its student has edited.
     """
     out = Path(out).expanduser()
-    record = _open(out, key)
-    known = {folded(student.id): student for student in record.students}
-    newcomers = [student for student in students if folded(student.id) not in known]
-    listed = [known.get(folded(student.id), student) for student in students]
+    record = open_release(out, key)
+    known = set(record.students)
+    listed = enrolled(students, record)
+    newcomers = [student for student in listed if student not in known]
     due = [
         s for s in listed if update or s in newcomers or not (out / s.folder / OWN_NUMBERS).exists()
     ]
@@ -103,7 +103,17 @@ def draw(exercise: Number, student: Student, record: Release) -> dict[str, Any]:
     return exercise.draw_numbers(np.random.default_rng(seed))
 
 
-def _open(out: Path, key: str | None) -> Release:
+def enrolled(students: Sequence[Student], record: Release) -> list[Student]:
+    """The students of a class list as the release knows them. Newcomers are put on record."""
+    links = link(students, record.students)
+    listed = [links.get(student, student) for student in students]
+    if len({folded(student.folder) for student in listed}) < len(listed):
+        raise ValueError("this class list's ids are mixed up with the release's; give --column")
+    record.students |= {student: {} for student in listed if student not in record.students}
+    return listed
+
+
+def open_release(out: Path, key: str | None) -> Release:
     if out.exists() and not out.is_dir():
         raise ValueError(f"{out} is a file; name a folder for the release")
     if key is not None and not key.strip():
@@ -133,23 +143,15 @@ def _check_folder(folder: Path, numbers: Numbers, is_new: bool) -> None:
 def _deliver(students: dict[Student, Numbers], out: Path) -> list[str]:
     """Fill each folder from a copy of the course in which the sheets are that student's."""
     files, notes = common_files(), []
-    worked = {
-        f"exercises/{chapter}.ipynb": nbformat.read(
-            material.ROOT / "solutions" / f"{chapter}.ipynb", 4
-        )
-        for chapter in material.chapters()
-    }
-    for notebook in worked.values():
-        for cell in notebook.cells:
-            cell.get("outputs", []).clear()  # or each student's copy would start with them
     with tempfile.TemporaryDirectory() as temporary:
         course = Path(temporary)
         for name, content in files.items():
             (course / name).parent.mkdir(parents=True, exist_ok=True)
             (course / name).write_bytes(content)
         for student in _progress(list(students), "Writing folders"):
-            for name, notebook in worked.items():
-                sheet = make_sheet(notebook, students[student])
+            for chapter in material.chapters():
+                name = f"exercises/{chapter}.ipynb"
+                sheet = chapter_sheet(chapter).blank(students[student])
                 (course / name).write_bytes(notebook_bytes(sheet, name, files))
             folder = out / student.folder
             folder.mkdir(exist_ok=True)

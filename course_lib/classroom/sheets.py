@@ -3,18 +3,69 @@
 import ast
 import re
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from copy import deepcopy
+from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
+import nbformat
 from nbformat import NotebookNode
 
-from ..checks.catalogue import locate
+from .. import material
+from ..checks import Exercise
+from ..checks.catalogue import exercises, locate
 from ..checks.cells import role_of
 
 BLANK_PROOF = "*Double-click here and write your answer.*"
+BLANKS = re.compile(rf"\.\.\.  # your (?:code|answer) here|{re.escape(BLANK_PROOF)}")
 WORKED_TITLE, SHEET_TITLE = "# Solutions", "# Sheet"
 _SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION *\n(.*?)^ *### END SOLUTION *$", re.M | re.S)
+
+Numbers = dict[str, dict[str, Any]]  # by exercise id, then by name
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sheet:
+    """What is set and marked as one notebook: a chapter's exercises, or an assignment's."""
+
+    name: str
+    title: str
+    worked: NotebookNode
+    exercises: Sequence[Exercise]
+    points: Mapping[str, float]  # by exercise id
+    sources: Sequence[str] = ()  # the text of the instructor's own files of questions
+    private: Collection[str] = ()  # the exercises that only the grader can check
+
+    def given(self, numbers: Numbers | None) -> "Sheet":
+        """The sheet that was set for the student who has these numbers."""
+        return self
+
+    def blank(self, numbers: Numbers | None = None) -> NotebookNode:
+        """The notebook that a class gets. Its solutions are off, wherever it is moved."""
+        notebook = make_sheet(self.worked, numbers, self.private)
+        cell = nbformat.v4.new_code_cell(self._introduction(), id="class-sheet")
+        if "\n" in cell.source:
+            cell.metadata["jupyter"] = {"source_hidden": True}
+        first_task = next(i for i, c in enumerate(notebook.cells) if role_of(c)[0] == "task")
+        notebook.cells.insert(first_task, cell)
+        return notebook
+
+    def _introduction(self) -> str:
+        return f'cl.use_sheet("{self.name}")'
+
+
+@cache
+def chapter_sheet(chapter: str) -> Sheet:
+    text = (material.ROOT / "solutions" / f"{chapter}.ipynb").read_text(encoding="utf-8")
+    worked = nbformat.v4.reads(text)
+    for cell in worked.cells:
+        cell.get("outputs", []).clear()  # or each student's copy would start with them
+    points = {exercise.id: exercise.points for exercise in exercises(chapter)}
+    title = f"Sheet {chapter[:2]}"
+    return Sheet(
+        name=chapter, title=title, worked=worked, exercises=exercises(chapter), points=points
+    )
 
 
 def answer_names(worked: NotebookNode) -> dict[str, str]:
@@ -33,7 +84,7 @@ def answer_names(worked: NotebookNode) -> dict[str, str]:
 
 
 def make_sheet(
-    worked: NotebookNode, numbers: Mapping[str, Mapping[str, Any]] | None = None
+    worked: NotebookNode, numbers: Numbers | None = None, private: Collection[str] = ()
 ) -> NotebookNode:
     """The sheet without answers or outputs. `numbers` gives a student's own, by exercise id."""
     sheet, names = deepcopy(worked), answer_names(worked)
@@ -46,11 +97,13 @@ def make_sheet(
         if role == "answer" and exercise_id:
             is_code = cell.cell_type == "code"
             cell.source = _blank(cell.source, names[exercise_id]) if is_code else BLANK_PROOF
-        if role == "given" and exercise_id and numbers and exercise_id in numbers:
-            own = numbers[exercise_id]
-            arguments = "".join(f",\n               {name}={name}" for name in own)
+        if role == "check" and exercise_id and exercise_id in private:
+            cell.source = f'cl.hand_in("{exercise_id}", {names[exercise_id]})'
+        if role == "given" and exercise_id and numbers and (own := numbers.get(exercise_id)):
             cell.source = with_numbers(cell.source, own)
-            cell.source += f'\n\ncl.use_numbers("{exercise_id}"{arguments})'
+            if exercise_id not in private:
+                arguments = "".join(f",\n               {name}={name}" for name in own)
+                cell.source += f'\n\ncl.use_numbers("{exercise_id}"{arguments})'
     return sheet
 
 

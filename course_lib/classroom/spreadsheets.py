@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from ..files import workbook
-from ..files.cells import Row, as_text
+from ..files.cells import Row, as_text, folded, to_number
 from ..files.options import ONE_COLUMN, Notes, ReadOptions
 from ..files.text import pieces, split_rows
 from .folder import write_whole
@@ -29,6 +29,11 @@ def read_rows(
     content = Path(path).read_bytes()
     if content.startswith(workbook.SIGNATURES):
         readings = [_as_text(workbook.sheet_rows(content, None, options, notes))]
+    elif options.sheet is not None:
+        raise ValueError(
+            f"--sheet names a sheet of a workbook, and {path} is no workbook. To release only some "
+            "of the course's exercises, list them in a file and give --assignment"
+        )
     else:
         text = "".join(pieces(content[:4096], io.BytesIO(content[4096:]), options.encoding, notes))
         separators = [options.separator] if options.separator else [ONE_COLUMN, "\t", ";", ","]
@@ -44,6 +49,16 @@ def read_rows(
     # A separator is one that splits every row.
     split = [rows for rows in readings if all(len(cells) > 1 for _, cells in rows)]
     return [], (split or readings)[0]
+
+
+def as_a_spreadsheet_saves(text: str) -> str:
+    """It opens the id 007 as a number, and saves 7."""
+    return folded(text).lstrip("0") or "0" if text.isdecimal() else folded(text)
+
+
+def as_number(text: str) -> float | None:
+    """Points, with either decimal mark."""
+    return to_number(text, "," if "," in text and "." not in text else ".")
 
 
 def _as_text(rows: Iterable[Row]) -> list[TextRow]:
@@ -66,7 +81,8 @@ def guarded(cell: str | float | None) -> str:
     ("'=1+1", 'Ada', '1.5', '')
     """
     if isinstance(cell, str):
-        return f"'{cell}" if _FORMULA.match(cell) else cell
+        is_harmless = re.fullmatch(r"-[\d.]*", cell)  # a platform's own "-", or a negative mark
+        return f"'{cell}" if _FORMULA.match(cell) and not is_harmless else cell
     return "" if cell is None else f"{cell:.10g}"
 
 

@@ -144,7 +144,7 @@ def test_only_links_to_files_that_are_kept_back_become_text():
     text = (
         "[a](../solutions/x.ipynb#top), [b](y.md), [c](https://example.org), `f[0](x)`, $E[X](t)$"
     )
-    mended = handout._unlinked(text, "docs/z.md", {"docs/y.md"})
+    mended = handout.unlinked(text, "docs/z.md", {"docs/y.md"})
     assert mended == text.replace("[a](../solutions/x.ipynb#top)", "a")
 
 

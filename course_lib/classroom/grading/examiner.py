@@ -15,7 +15,7 @@ import numpy as np
 from IPython import get_ipython
 
 from ...checks import Exercise, Number
-from ...checks.catalogue import exercises
+from ...checks.catalogue import chosen
 from ...checks.exercise import Trial
 from ...checks.values import as_numbers
 from ...checks.verdict import Decided
@@ -25,7 +25,7 @@ _exercises: dict[str, Exercise] = {}
 _originals: list[tuple[Any, dict[str, Any]]] = []
 
 
-def prepare(chapter: str) -> None:
+def prepare(ids: list[str], sources: list[str]) -> None:
     """Call this before any of the student's code."""
     shell: Any = get_ipython()
     # Or `exit()` would end the kernel a moment later, in some innocent cell.
@@ -35,7 +35,7 @@ def prepare(chapter: str) -> None:
     shell.display_pub.publish = lambda *args, **kwargs: None
     shell.ast_node_interactivity = "none"
     shell.InteractiveTB.set_mode("Minimal")
-    _exercises.update({exercise.id: exercise for exercise in exercises(chapter)})
+    _exercises.update({exercise.id: exercise for exercise in chosen(ids, sources)})
     _remember_the_checks()
     _seed_everything()
 

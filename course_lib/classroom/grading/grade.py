@@ -1,36 +1,31 @@
-"""Grading a class: every student's notebooks, several at a time."""
+"""Grading a class: from what was handed in, to the marks and all that is made from them."""
 
-import os
-import signal
-import threading
-import time
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+import tempfile
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import psutil
-from tqdm import tqdm
-
 from ... import material
-from ...checks.catalogue import exercises
-from ..manifest import Release
-from ..roster import Student
-from . import marking, results
-from .classmates import trace_numbers
-from .cohort import Cohort, find_cohort
+from ..manifest import MANIFEST, Release, read_release
+from ..platforms.upload import write_upload
+from ..roster import ClassList, Student
+from ..sheets import Sheet
+from . import summary
+from .cohort import Cohort, find_cohort, find_sheets
 from .gradebook import Gradebook
-from .kernel import Cancelled, Limits
-from .marks import Mark, Outcome
-from .reports import beside, grouped, score, write_reports
-from .submissions import Submission, files_beside, find_submissions
+from .kernel import Limits
+from .marks import Mark, Outcome, by_work, grouped
+from .reports import REPORTS, beside, score, write_reports
+from .results import Results
+from .running import count_workers, run
+from .submissions import read_pile
+from .tasks import Piles, set_out, sheets_worked_on
 
 
 @dataclass
 class Grading:
-    """What `grade` found."""
+    """What `grade` found. `marks` are for the students and sheets of this run alone."""
 
     out: Path
     marks: list[Mark] = field(default_factory=list)
@@ -39,38 +34,22 @@ class Grading:
     reused: int = 0
     failed: int = 0  # through a fault of the grader or the machine
     interrupted: bool = False
-    is_own_folder: bool = False
 
     def __str__(self) -> str:
-        if self.is_own_folder:
-            sheets = grouped([mark for mark in self.marks if mark.exercise], lambda m: m.sheet)
-            lines = [f"{sheet}: {score(marks)}" for sheet, marks in sheets.items()]
-        else:
-            lines = [f"Notebooks run: {self.ran}. Unchanged since the last run: {self.reused}."]
-        counts = Counter(mark.status for mark in self.marks).most_common()
+        sheets = grouped([mark for mark in self.marks if mark.exercise], lambda m: m.sheet)
+        lines = [f"Notebooks run: {self.ran}. Unchanged since the last run: {self.reused}."]
+        for sheet, marks in sheets.items():
+            has_work = [bool(own[0].file) for own in by_work(marks).values()]
+            share = f"work from {sum(has_work)} of {len(has_work)} students"
+            lines.append(f"{sheet}: {score(marks) if len(has_work) == 1 else share}.")
+        counts = Counter(mark.status for own in sheets.values() for mark in own).most_common()
         lines.append(f"Exercises: {', '.join(f'{n} {status}' for status, n in counts)}.")
-        lines += self.warnings
+        reports = ", ".join(beside(self.out, name).name for name in REPORTS)
+        lines += [f"Wrote {self.out}, and beside it {reports}.", *self.warnings]
         if self.interrupted:
             lines.append("Stopped early. The marks so far are kept; the same command carries on.")
-        others = [
-            beside(self.out, f"{name}.csv").name for name in ("totals", "mistakes", "details")
-        ]
-        feedback = beside(self.out, "feedback").name
-        return "\n".join([*lines, f"Wrote {self.out}, {', '.join(others)} and {feedback}."])
-
-
-@dataclass(eq=False)
-class _Job:
-    student: Student
-    paper: marking.Paper
-    place: Path  # where its outcomes are kept
-    marks: list[Mark]
-    remark: str
-
-    def settle(self, outcomes: dict[str, Outcome], release: Release) -> None:
-        for exercise, mark in zip(exercises(self.paper.chapter), self.marks):
-            outcome = trace_numbers(outcomes[exercise.id], exercise, self.student, release)
-            mark.outcome = replace(outcome, note=f"{self.remark} {outcome.note}".strip())
+        # A file's name may hold characters that a terminal would act on.
+        return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 
 
 def grade(
@@ -78,172 +57,139 @@ def grade(
     out: Path,
     *,
     release: Path | None = None,
-    roster: Sequence[Student] = (),
+    roster: ClassList | Sequence[Student] = (),
     sheets: Sequence[str] = (),
     limits: Limits | None = None,
     workers: int | None = None,
     fresh: bool = False,
+    assignment: Path | None = None,
+    into: str | None = None,
+    partial: bool = False,
 ) -> Grading:
-    """Mark `submissions/<student>/<sheet>.ipynb`, or one student's own folder, and write `out`.
+    """Mark a download, or one student's own folder, and add the marks to `out`.
 
-    `sheets` are those that were due; by default, all that anyone handed in.
+    `sheets` and `assignment` say what was due; by default, all that anyone worked on. `into` and
+    `partial` are those of `write_upload`.
     """
     submissions, out, limits = Path(submissions), Path(out), limits or Limits()
-    if workers is not None and workers < 1:
-        raise ValueError(f"there must be at least one worker, not {workers}")
+    workers, grading = count_workers(workers, limits), Grading(out)
     if out.suffix.lower() != ".csv" or out.is_dir():
         raise ValueError(f"--out names a .csv file, such as grades.csv; not {out}")
-    cohort = find_cohort(submissions, release and Path(release), roster, beside(out, "feedback"))
-    grading = Grading(out, warnings=cohort.warnings, is_own_folder=cohort.is_own_folder)
+    if not isinstance(roster, ClassList):
+        roster = ClassList(dict.fromkeys(roster, 0))
+    if (into or partial) and not (roster.platform and roster.platform.marks):
+        raise ValueError("--into and --partial need a platform's class list as --roster")
+    release = (
+        Path(release) if release else submissions if (submissions / MANIFEST).is_file() else None
+    )
+    record = read_release(release) if release else Release()
+    known = find_sheets(record, release, assignment, grading.warnings)
+    asked = [name if name in known else material.chapter(name) for name in sheets]
+    asked += [assignment.stem] if assignment else []
     records = out.with_name(f".{out.stem}-records")
-    jobs = _set_out(cohort, sheets, limits, results.Results(records), grading)
-    if not grading.marks:
-        raise ValueError(f"there is no <student>/<sheet>.ipynb in {submissions}")
-    book = Gradebook(out, records)
-    book.read_into(grading.marks)  # any objection comes before the work
-    records.mkdir(parents=True, exist_ok=True)
-    due = []
-    for job in jobs:
-        if kept := results.load(job.place):
-            job.settle(kept, cohort.release)
-        if fresh or not kept:
-            due.append(job)
-    grading.reused = len(jobs) - len(due)
-    workers = workers or _usual_workers(limits)
-    _run(due, workers, cohort.release, grading, lambda: book.write(grading.marks))
-    book.write(grading.marks)
-    write_reports(grading.marks, {student.id: student.name for student in cohort.folders}, out)
-    grading.warnings += book.doubts(grading.marks)
-    if not cohort.release.key and any(m.status == "other numbers" for m in grading.marks):
+    book = Gradebook(out, records, keeps_best=not fresh)
+    reports = [beside(out, name) for name in (*REPORTS, "upload.csv", "feedback.zip")]
+    ours = [out, *reports, *filter(None, [roster.path, assignment])]
+
+    with tempfile.TemporaryDirectory(prefix="download-") as scratch:
+        cohort = find_cohort(submissions, record, roster, book.students(), Path(scratch), ours)
+        book.keeps_best &= not cohort.is_own_folder
+        piles = {student: read_pile(pile, known, asked) for student, pile in cohort.piles.items()}
+        found, due = _choose_sheets(cohort, piles, known, asked, is_first=not book.read())
+        _require_work(submissions, cohort, piles, found, known)
+        tasks = list(set_out(cohort, piles, found, due, limits))
+
+        def marks() -> list[Mark]:
+            return [*(m for task in tasks for m in task.marks(cohort)), *_strays(cohort, piles)]
+
+        book.merged(marks())  # any objection comes before the work
+        copies = [copy for task in tasks for copy in task.copies]
+        done = run(copies, Results(records), workers, fresh, lambda: book.write(marks()))
+
+    new = marks()
+    everything, covered = book.write(new), by_work(new)
+    write_reports(everything, out)
+    grading.marks = [mark for mark in everything if (mark.student, mark.sheet) in covered]
+    grading.ran, grading.reused, grading.failed = done.ran, done.reused, len(done.faults)
+    grading.interrupted = done.interrupted
+    grading.warnings += [
+        *(f"Could not grade {c.work.shown}: {error!r}" for c, error in done.faults.items()),
+        *summary.on_students(cohort, tasks),
+        *summary.on_files(piles, tasks, new, known),
+        *(() if cohort.is_own_folder else summary.on_marks(grading.marks, tasks)),
+        *book.doubts,
+    ]
+    grading.warnings += [
+        f"Less than half the class worked on {sheet.name}, so nobody else was marked on it. If it "
+        f"was due, add --sheets {sheet.name}."
+        for sheet in found
+        if sheet.name not in due and any(mark.sheet == sheet.name for mark in new)
+        if len({m.student for m in everything if m.sheet == sheet.name}) < len(piles)
+    ]
+    if not record.key and any(mark.status == "other numbers" for mark in grading.marks):
         grading.warnings.append(
             "Some notebooks have numbers of their own. If they are from a release, give --release."
         )
+    if roster.platform and roster.platform.marks:
+        main = due or [found[0].name]
+        book.columns |= {name: into for name in main if into}
+        titles = {name: sheet.title for name, sheet in known.items()} | book.columns
+        given = {(mark.student, mark.sheet) for mark in new if mark.file and mark.sheet in main}
+        book.save_record()
+        grading.warnings += write_upload(cohort.class_list, everything, given, titles, out, partial)
     return grading
 
 
-def _set_out(
-    cohort: Cohort, sheets: Sequence[str], limits: Limits, kept: results.Results, grading: Grading
-) -> list[_Job]:
-    """Give `grading` a row for every student and exercise, and list the notebooks to run."""
-    found = {s: find_submissions(folder) if folder else [] for s, folder in cohort.folders.items()}
-    handed_in = {work.chapter for works in found.values() for work in works if work.chapter}
-    chapters = sorted({material.chapter(sheet) for sheet in sheets} or handed_in)
-    jobs = []
-    for student, works in found.items():
-        folder = cohort.folders[student] or Path()
-        by_chapter = {work.chapter: work for work in works}
-        for chapter in chapters:
-            work = by_chapter.get(chapter)
-            marks = _rows(student, chapter, work, folder)
-            grading.marks += marks
-            if work and not work.problem:
-                own = cohort.release.students.get(student, {})
-                numbers = {e.id: own[e.id] for e in exercises(chapter) if e.id in own}
-                seed = cohort.release.seed("checks", chapter)
-                files = files_beside(work.path)
-                paper = marking.Paper(chapter, work.cells, files, numbers, seed, limits)
-                jobs.append(_Job(student, paper, kept.place(paper), marks, _remark(work, folder)))
-                if work.passed_over:
-                    grading.warnings.append(f"{student.id}: {jobs[-1].remark}")
-        for work in works:
-            if not work.chapter:
-                name = work.path.relative_to(folder).as_posix()
-                why = work.problem or "it has none of the course's exercises"
-                status = Outcome("unreadable" if work.problem else "not recognised")
-                outcome = replace(status, feedback=f"This file was not graded: {why}.")
-                grading.marks.append(Mark(student.id, name, "", 0, outcome, name))
-    return jobs
+def _choose_sheets(
+    cohort: Cohort, piles: Piles, known: dict[str, Sheet], asked: Sequence[str], is_first: bool
+) -> tuple[list[Sheet], list[str]]:
+    """The sheets to mark, commonest first, and the names of those that everyone owes.
+
+    One student who is late, or who works ahead, must not add a sheet to the others' maximum.
+    """
+    if cohort.is_own_folder and not asked:
+        asked = [str(work.sheet) for pile in piles.values() for work in pile if work.sheet in known]
+    if asked:
+        return [known[name] for name in sorted(set(asked))], sorted(set(asked))
+    counts = sheets_worked_on(piles, known).most_common()
+    due = [name for name, count in counts if 2 * count >= len(piles)]
+    first = [name for name, _ in counts[:1] if is_first]
+    return [known[name] for name, _ in counts], due or first
 
 
-def _rows(student: Student, chapter: str, work: Submission | None, folder: Path) -> list[Mark]:
-    file = digest = ""
-    if work is None:
-        outcome = Outcome("missing", "No notebook was found for this sheet.")
-    else:
-        file = work.path.relative_to(folder).as_posix()
-        digest = results.digest([ascii(work.cells).encode()])[:16]
-        outcome = Outcome("not graded", "This sheet has not been graded yet.")
-        if work.problem:
-            outcome = Outcome("unreadable", f"The file could not be read: {work.problem}.")
-    return [
-        Mark(student.id, chapter, exercise.id, exercise.points, outcome, file, digest)
-        for exercise in exercises(chapter)
-    ]
-
-
-def _remark(work: Submission, folder: Path) -> str:
-    file, *others = (p.relative_to(folder).as_posix() for p in [work.path, *work.passed_over])
-    if others:
-        return f"Graded {file}, and not {', '.join(others)}."
-    return "" if work.path.stem == work.chapter else f"Recognised {file} by its content."
-
-
-def _usual_workers(limits: Limits) -> int:
-    """One for each core, if all of them could reach the memory limit at once."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    room = psutil.virtual_memory().available / 10**6 / limits.megabytes
-    return max(1, min(cores or 1, int(room)))
-
-
-def _run(
-    jobs: list[_Job], workers: int, release: Release, grading: Grading, save: Callable[[], None]
+def _require_work(
+    place: Path, cohort: Cohort, piles: Piles, due: Sequence[Sheet], known: dict[str, Sheet]
 ) -> None:
-    """Threads are enough, since each only waits for a kernel."""
-    cancel, next_save = threading.Event(), 0.0
-
-    def work(job: _Job) -> dict[str, Outcome]:
-        if cancel.is_set():
-            raise Cancelled
-        outcomes = marking.mark(job.paper, cancel)
-        results.save(job.place, outcomes)
-        return outcomes
-
-    quiet = os.environ.get("SIMCOURSE_PROGRESS") == "0" or not jobs
-    with (
-        _stop_requests(cancel),
-        ThreadPoolExecutor(workers) as pool,
-        tqdm(total=len(jobs), unit=" notebooks", leave=False, disable=quiet) as bar,
-    ):
-        # Notebooks that are the same in every way that matters are run once.
-        alike = defaultdict(list)
-        for job in jobs:
-            alike[job.place].append(job)
-        running = {pool.submit(work, group[0]): group for group in alike.values()}
-        while running:
-            for future in wait(running, timeout=0.5, return_when="FIRST_COMPLETED").done:
-                for job in running.pop(future):
-                    _collect(future, job, release, grading)
-                bar.update(grading.ran - bar.n)
-            if grading.ran and running and time.monotonic() > next_save:
-                with suppress(OSError, ValueError):  # the last write will report it
-                    save()
-                next_save = time.monotonic() + 10
+    """Refuse the wrong download, or every student would be marked as missing."""
+    names = [sheet.name for sheet in due]
+    works = [work for pile in piles.values() for work in pile]
+    if not any(w.sheet in names or (names and w.problem and not w.sheet) for w in works):
+        wanted = " or ".join(names) or "<student>/<sheet>"
+        lines = [*summary.on_students(cohort, []), *summary.on_files(piles, [], [], known)]
+        raise ValueError("\n".join([f"there is no {wanted}.ipynb to grade in {place}", *lines]))
+    for sheet in due:
+        if getattr(sheet, "has_draws", False) and sheet.name not in cohort.release.assignments:
+            raise ValueError(
+                f"{sheet.name} draws exercises for each student, so give its --release"
+            )
 
 
-def _collect(future: Future, job: _Job, release: Release, grading: Grading) -> None:
-    try:
-        job.settle(future.result(), release)
-        grading.ran += 1
-    except Cancelled:
-        grading.interrupted = True
-    except Exception as error:  # no one notebook may stop the rest
-        grading.failed += 1
-        grading.warnings.append(f"Could not grade {job.student.id}, {job.paper.chapter}: {error!r}")
-
-
-@contextmanager
-def _stop_requests(cancel: threading.Event) -> Iterator[None]:
-    """Turn Ctrl-C and its relatives into a request, so that kernels end and marks are written."""
-    is_main = threading.current_thread() is threading.main_thread()
-    names = ("SIGINT", "SIGTERM", "SIGHUP") if is_main else ()
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    usual = {
-        number: signal.signal(number, lambda *_: cancel.set())
-        for number in numbers
-        if signal.getsignal(number) != signal.SIG_IGN  # as under nohup
-    }
-    try:
-        yield
-    finally:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
+def _strays(cohort: Cohort, piles: Piles) -> Iterator[Mark]:
+    """A row for each notebook that is none of the sheets."""
+    for student, pile in piles.items():
+        for work in (work for work in pile if work.is_notebook and not work.sheet):
+            feedback = (
+                f"This file was not graded: {work.problem or 'it has none of the exercises'}."
+            )
+            outcome = Outcome("unreadable" if work.problem else "not recognised", feedback)
+            name, is_unlisted = "/".join(work.handed_in.parts), student in cohort.unlisted
+            yield Mark(
+                student.id,
+                name,
+                "",
+                0,
+                outcome,
+                work.shown,
+                name=student.name,
+                is_unlisted=is_unlisted,
+            )

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import math
 import os
+import signal
 import subprocess
 import threading
 import time
@@ -34,7 +35,7 @@ _ENVIRONMENT = {
 
 @dataclass(frozen=True)
 class Limits:
-    seconds: float = 30  # of processor time, for each cell and each check
+    seconds: float = 30  # of processor time, for each statement and each check
     megabytes: float = 2000  # for the kernel and the processes that it starts
 
     def __post_init__(self) -> None:
@@ -75,6 +76,7 @@ class Kernel:
         self._processes: list[psutil.Process] = []  # the kernel first
         self._stopped: Status | None = None
         self._content: dict[str, Any] = {}
+        self._last_usage = 0.0, 0.0
         # ZeroMQ cannot use the loop that Windows would choose.
         self._loop = asyncio.Runner(loop_factory=asyncio.SelectorEventLoop)
         # Sockets that are files cannot be taken by another kernel as it starts, as ports can.
@@ -173,14 +175,17 @@ class Kernel:
     def _usage(self) -> tuple[float, float]:
         """Seconds of processor time so far, and megabytes now."""
         seconds = megabytes = 0.0
-        for process in self._processes:
-            with suppress(psutil.Error):
-                seconds += sum(process.cpu_times()[:4])  # with those of children that have ended
-                megabytes += process.memory_info().rss / 10**6
-        return seconds, megabytes
+        # If the system will not say, as when it is out of file handles, the last reading stands.
+        with suppress(OSError):
+            for process in self._processes:
+                with suppress(psutil.Error):
+                    seconds += sum(process.cpu_times()[:4])  # with children that have ended
+                    megabytes += process.memory_info().rss / 10**6
+            self._last_usage = seconds, megabytes
+        return self._last_usage
 
     def _find_children(self) -> None:
-        with suppress(psutil.Error):
+        with suppress(psutil.Error, OSError):
             kernel, *known = self._processes
             children = {*kernel.children(recursive=True), *(p for p in known if p.is_running())}
             self._processes = [kernel, *children]
@@ -190,4 +195,8 @@ class Kernel:
             self._find_children()
         for process in self._processes:
             with suppress(psutil.Error):
-                process.kill()
+                try:
+                    process.kill()
+                except OSError:  # psutil opens a file to make sure of the process
+                    with suppress(OSError):
+                        os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))

@@ -1,28 +1,29 @@
-"""Marking one notebook. A cell that brings the kernel down is left out, and the rest run again."""
+"""Marking one notebook. A statement that ends the kernel is left out, and the rest run again."""
 
 import json
 import shutil
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...checks import Exercise, Proof
-from ...checks.catalogue import exercises
 from ...checks.verdict import quoted
 from ...material import NO_SOLUTIONS
-from ..manifest import Numbers
-from ..sheets import BLANK_PROOF, answer_names, make_sheet
+from ..sheets import BLANK_PROOF, Numbers, Sheet, answer_names
 from .kernel import Kernel, Limits, Reply
 from .marks import Outcome, Status
 from .pieces import HandIn, Piece
 from .schedule import Step, schedule
-from .submissions import Cell, cells_of, new_cells, worked_sheet
+from .submissions import Cell, cells_of, new_cells
 
-SHEET_ALLOWANCE = 30  # times the limit for one cell. A restart costs one, however soon it comes.
+SHEET_ALLOWANCE = (
+    30  # times the limit for one statement. A restart costs one, however soon it comes.
+)
 _START_SECONDS = 120  # for loading the checks, which is not the student's time
 _EXAMINER = f"{__package__}.examiner"
+_UNTRIED = ("not tried", "no answer")
 _ERRORS: dict[str, Status] = {
     "MemoryError": "out of memory",
     "StdinNotImplementedError": "asked for input",
@@ -33,7 +34,7 @@ _ERRORS: dict[str, Status] = {
 class Paper:
     """Everything that one notebook's marks depend on, apart from the course itself."""
 
-    chapter: str
+    sheet: Sheet
     cells: list[Cell]
     files: Mapping[str, Path]
     numbers: Numbers
@@ -43,16 +44,22 @@ class Paper:
 
 def mark(paper: Paper, cancel: threading.Event) -> dict[str, Outcome]:
     """The outcome of each exercise, by its id."""
-    worked = worked_sheet(paper.chapter)
-    sheet = cells_of(make_sheet(worked, paper.numbers))
-    sitting = _Sitting(paper, schedule(paper.cells, sheet, answer_names(worked)), cancel)
+    sheet = paper.sheet
+    steps = schedule(paper.cells, cells_of(sheet.blank(paper.numbers)), answer_names(sheet.worked))
+    sitting = _Sitting(paper, _with_one_try(steps, sheet.private), cancel)
     sitting.run()
     return {
         exercise.id: _proof(exercise, paper)
         if isinstance(exercise, Proof)
         else _with_numbers_used(sitting.outcome(exercise.id), exercise, paper, sitting.steps)
-        for exercise in exercises(paper.chapter)
+        for exercise in sheet.exercises
     }
+
+
+def _with_one_try(steps: list[Step], private: Collection[str]) -> list[Step]:
+    """Keep a private exercise's last hand-in and last look, or every option could be tried."""
+    last = {(s.exercise, s.is_guess): s for s in steps if isinstance(s, HandIn)}.values()
+    return [s for s in steps if isinstance(s, Piece) or s.exercise not in private or s in last]
 
 
 @dataclass
@@ -60,9 +67,9 @@ class _Sitting:
     paper: Paper
     steps: list[Step]
     cancel: threading.Event
-    replies: dict[Step, Reply] = field(default_factory=dict)
-    stops: dict[Step, int] = field(default_factory=dict)
-    passed: set[str] = field(default_factory=set)
+    replies: dict[Step, Reply] = field(default_factory=dict)  # of a piece, its first failure
+    left_out: set[tuple[Piece, int]] = field(default_factory=set)
+    settled: set[str] = field(default_factory=set)
     spent: float = 0
 
     def run(self) -> None:
@@ -80,13 +87,14 @@ class _Sitting:
 
     def _is_due(self, step: Step) -> bool:
         is_new = step not in self.replies
-        return isinstance(step, HandIn) and is_new and step.exercise not in self.passed
+        return isinstance(step, HandIn) and is_new and step.exercise not in self.settled
 
     def _prepare(self, kernel: Kernel, folder: Path) -> None:
+        arguments = (list(self.paper.sheet.points), list(self.paper.sheet.sources))
         # By its path, so that the kernel has the very library that is doing the grading.
         source = (
             f"__import__('sys').path.insert(0, {str(Path(__file__).parents[3])!r})\n"
-            f"__import__('importlib').import_module({_EXAMINER!r}).prepare({self.paper.chapter!r})\n"
+            f"__import__('importlib').import_module({_EXAMINER!r}).prepare(*{arguments!r})\n"
             "del __import__('sys').path[0]"
         )
         reply = kernel.run(source, _START_SECONDS)
@@ -103,22 +111,28 @@ class _Sitting:
             if not (self._has_time() and any(map(self._is_due, self.steps))):
                 return
             if isinstance(step, Piece):
-                # After one stop a piece keeps its opening definitions; after two, nothing.
-                stops = self.stops.get(step, 0)
-                reply = kernel.run([step.source, step.opening, ""][stops], seconds)
-                if not stops:
-                    self.replies[step] = reply
+                for place, statement in enumerate(step.statements):
+                    if (step, place) not in self.left_out and self._has_time():
+                        reply = self._spend(kernel, statement, seconds)
+                        if reply.stopped or reply.error:
+                            self.replies.setdefault(step, reply)
+                        if reply.stopped:
+                            self.left_out.add((step, place))
+                            return
             elif self._is_due(step):
                 # The check stops a slow function itself, and then needs time for its own work.
-                reply = self.replies[step] = kernel.run(self._call(step), 2 * seconds + 10)
-                if self._verdict(step).status == "passed":
-                    self.passed.add(step.exercise)
-            else:
-                continue
-            self.spent += seconds if reply.stopped else min(seconds, reply.seconds)
-            if reply.stopped:
-                self.stops[step] = min(2, self.stops.get(step, 0) + 1)
-                return
+                self.replies[step] = self._spend(kernel, self._call(step), 2 * seconds + 10)
+                status = self._verdict(step).status
+                is_final = step.exercise in self.paper.sheet.private and status not in _UNTRIED
+                if status == "passed" or is_final:
+                    self.settled.add(step.exercise)
+                if self.replies[step].stopped:
+                    return
+
+    def _spend(self, kernel: Kernel, source: str, seconds: float) -> Reply:
+        reply, most = kernel.run(source, seconds), self.paper.limits.seconds
+        self.spent += most if reply.stopped else min(most, reply.seconds)
+        return reply
 
     def _call(self, step: HandIn) -> str:
         numbers = json.dumps(self.paper.numbers.get(step.exercise))
@@ -133,48 +147,60 @@ class _Sitting:
         hand_ins = [s for s in self.steps if isinstance(s, HandIn) and s.exercise == exercise_id]
         if not hand_ins:
             return Outcome("no answer", "The notebook has no cell that answers this exercise.")
+        judged = [s for s in hand_ins if s in self.replies or exercise_id not in self.settled]
         ranked = [
-            (o.status == "passed", o.status not in ("not tried", "no answer"), not s.is_guess, i, o)
-            for i, s in enumerate(hand_ins)
+            (o.status == "passed", o.waits, o.status not in _UNTRIED, not s.is_guess, i, o)
+            for i, s in enumerate(judged)
             for o in [self._explained(s)]
         ]
         return max(ranked, key=lambda entry: entry[:-1])[-1]
 
     def _verdict(self, step: HandIn) -> Outcome:
         if step not in self.replies:
-            return Outcome("timeout", "The notebook used up all its time before it got this far.")
+            return Outcome("too slow", "The notebook used up all its time before it got this far.")
         reply = self.replies[step]
         if not step.rests_on and reply.error.startswith("NameError"):
             return Outcome("no answer", f"No cell makes the answer:{quoted(step.expression)}")
+        if reply.stopped == "timeout":
+            return replace(self._trouble(reply, "Your answer"), status="too slow")
         if reply.stopped or reply.result is None:
             return self._trouble(reply, "Your answer")
         status, feedback, mistake, values = json.loads(reply.result)
-        if mistake == "too slow":
-            return Outcome("timeout", feedback)
         if mistake == "error":
             return Outcome(_kind_of(feedback), feedback)
         return Outcome(status, feedback, mistake, values=values)
 
     def _explained(self, step: HandIn) -> Outcome:
+        outcome = self._traced(step)
+        # The answer may be right on the student's machine, which has the package.
+        lacks_package = outcome.status == "error" and "ModuleNotFoundError" in outcome.feedback
+        return replace(outcome, waits=lacks_package or outcome.status == "too slow")
+
+    def _traced(self, step: HandIn) -> Outcome:
         """The verdict, or the failure of a cell which kept the answer from being made."""
         verdict = self._verdict(step)
         own = [s for s in self.steps if isinstance(s, Piece) and s.answers == step.exercise]
-        for piece in [*step.rests_on, *own]:
-            reply = self.replies.get(piece, Reply())
-            if reply.stopped or reply.error:
-                who = f"Cell {piece.cell} of the notebook" if piece.cell else "A cell of the sheet"
-                trouble = self._trouble(reply, who)
-                if verdict.status == "passed":
-                    return replace(verdict, note=f"{who} did not finish: {trouble.status}.")
-                is_cause = verdict.status in ("not tried", "no answer", "error") or (
-                    verdict.status == "wrong" and trouble.status != "error"
-                )
-                status = trouble.status if is_cause else verdict.status
-                if is_cause and self.replies.get(step, Reply()).result is None:
-                    return trouble
-                feedback = f"{trouble.feedback}\n\n{verdict.feedback}"
-                return replace(verdict, status=status, feedback=feedback)
-        return verdict
+        # A name is missing because something else failed first.
+        causes = sorted(
+            (piece for piece in step.rests_on if piece in self.replies),
+            key=lambda piece: self.replies[piece].error.startswith("NameError"),
+        )
+        piece = next((p for p in [*causes, *own] if p in self.replies), None)
+        if piece is None:
+            return verdict
+        who = f"Cell {piece.cell} of the notebook" if piece.cell else "A cell of the sheet"
+        trouble = self._trouble(self.replies[piece], who)
+        if verdict.status == "passed":
+            return replace(verdict, note=f"{who} did not finish: {trouble.status}.")
+        is_cause = verdict.status in (*_UNTRIED, "error") or (
+            verdict.status == "wrong" and trouble.status != "error"
+        )
+        if is_cause and self.replies.get(step, Reply()).result is None:
+            return trouble
+        feedback = f"{trouble.feedback}\n\n{verdict.feedback}"
+        return replace(
+            verdict, status=trouble.status if is_cause else verdict.status, feedback=feedback
+        )
 
     def _trouble(self, reply: Reply, who: str) -> Outcome:
         limits = self.paper.limits
@@ -202,7 +228,7 @@ def _with_numbers_used(
         return outcome
     pieces = [step for step in steps if isinstance(step, Piece)]
     # The cell with the most of these names is the cell of numbers; a later one may reuse a name.
-    cell = max(pieces, key=lambda p: len(given.keys() & p.literals.keys()), default=Piece("", 0))
+    cell = max(pieces, key=lambda p: len(given.keys() & p.literals.keys()), default=Piece([], 0))
     used = {name: cell.literals.get(name, value) for name, value in given.items()}
     given, used = json.loads(json.dumps([given, used], default=repr, skipkeys=True))
     return outcome if used == given else replace(outcome, numbers=used)
@@ -210,8 +236,8 @@ def _with_numbers_used(
 
 def _proof(exercise: Exercise, paper: Paper) -> Outcome:
     """Anything new in the proof's cell, or under its heading, is for a person to read."""
-    titles = [other.title for other in exercises(paper.chapter)]
-    new = new_cells(paper.cells, paper.chapter)
+    titles = [other.title for other in paper.sheet.exercises]
+    new = new_cells(paper.cells, paper.sheet)
     under, heading = [], None
     for cell in paper.cells:
         first_line = cell.source.lstrip().partition("\n")[0]

@@ -3,26 +3,29 @@
 import ast
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _SCOPES = (*_DEFINITIONS, ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 _IMPORTS = (ast.Import, ast.ImportFrom)
+_UNPARSABLE = (SyntaxError, ValueError, RecursionError, MemoryError)
+_STATEMENT_START = re.compile(r"^(?=[^\s#)\]}])(?!(?:else|elif|except|finally)\b)", re.MULTILINE)
+_LONGEST_STATEMENT = 50  # in lines that are not indented
 
 
 @dataclass(eq=False)
 class Piece:
     """A cell's code, the part of it between two checks, or one of its opening imports."""
 
-    source: str
+    statements: list[str]  # run one at a time, so that a failure leaves the others to run
     cell: int  # counted from 1; 0 for a cell of the sheet that stands in for a lost one
     answers: str | None = None  # the exercise whose answer cell this is
     makes: list[str] = field(default_factory=list)
     needs: set[str] = field(default_factory=set)
     needs_when_called: dict[str, set[str]] = field(default_factory=dict)  # by function
     literals: dict[str, Any] = field(default_factory=dict)
-    opening: str = ""  # the definitions before any work starts, which are safe to run
 
 
 @dataclass(eq=False)
@@ -38,13 +41,25 @@ class HandIn:
 
 def split(source: str, cell: int, answers: str | None = None) -> list[Piece | HandIn]:
     """A cell as pieces of code, with a hand-in in the place of each call of `check`."""
-    try:
-        source, statements = _parsed(source)
-        return list(_split(source, statements, cell, answers))
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        # The kernel will say what is wrong. The names show which exercise to tell.
-        names = re.findall(r"^(?:def +(\w+)|(\w+) *=)", source, re.MULTILINE)
-        return [Piece(source, cell, answers, [a or b for a, b in names])]
+    with suppress(*_UNPARSABLE):
+        return list(_split(*_parsed(source), cell, answers))
+    return list(_split_damaged(source, cell, answers))
+
+
+def _split_damaged(source: str, cell: int, answers: str | None) -> Iterator[Piece | HandIn]:
+    """Each statement that can be parsed, and a piece for each one that cannot."""
+    blocks = _STATEMENT_START.split(source)
+    while blocks:
+        for count in range(1, min(len(blocks), _LONGEST_STATEMENT) + 1):
+            with suppress(*_UNPARSABLE):
+                yield from list(_split(*_parsed("".join(blocks[:count])), cell, answers))
+                break
+        else:
+            # The kernel will say what is wrong. The names show which exercise to tell.
+            names = re.findall(r"^(?:def +(\w+)|(\w+) *=)", blocks[0], re.MULTILINE)
+            yield Piece([blocks[0]], cell, answers, [a or b for a, b in names])
+            count = 1
+        del blocks[:count]
 
 
 def _parsed(source: str) -> tuple[str, list[ast.stmt]]:
@@ -66,7 +81,7 @@ def _split(
         hand_ins = list(_hand_ins(statement))
         call = statement.value if isinstance(statement, ast.Expr) else None
         # The grader makes its own check, with the numbers on record.
-        if not (_hand_in(call) or _called(call) == "use_numbers"):
+        if not (_hand_in(call) or _called(call) in ("use_numbers", "use_sheet")):
             waiting.append(statement)
         # A package that only the student has should not take the cell's other imports with it.
         if waiting and (hand_ins or all(isinstance(s, _IMPORTS) for s in waiting)):
@@ -84,7 +99,7 @@ def _called(node: ast.AST | None) -> str | None:
 
 
 def _hand_in(node: ast.AST | None) -> HandIn | None:
-    if isinstance(node, ast.Call) and _called(node) == "check":
+    if isinstance(node, ast.Call) and _called(node) in ("check", "hand_in"):
         given = dict(zip(("exercise_id", "answer"), node.args))
         given |= {keyword.arg: keyword.value for keyword in node.keywords if keyword.arg}
         exercise, answer = given.get("exercise_id"), given.get("answer")
@@ -102,8 +117,7 @@ def _hand_ins(node: ast.AST) -> Iterator[HandIn]:
 
 
 def _piece(source: str, statements: list[ast.stmt], cell: int, answers: str | None) -> Piece:
-    texts = [_text(source, statement) for statement in statements]
-    piece = Piece("\n".join(texts), cell, answers)
+    piece = Piece([text for s in statements for text in _texts(source, s)], cell, answers)
     for statement in statements:
         made, used = _names(statement)
         value = statement.value if isinstance(statement, ast.Assign) else None
@@ -119,16 +133,16 @@ def _piece(source: str, statements: list[ast.stmt], cell: int, answers: str | No
                 piece.literals.setdefault(min(made), ast.literal_eval(value))
             except (ValueError, TypeError):
                 continue
-    first_work = next((i for i, s in enumerate(statements) if not _only_defines(s)), None)
-    piece.opening = "\n".join(texts[:first_work])
     return piece
 
 
-def _text(source: str, statement: ast.stmt) -> str:
+def _texts(source: str, statement: ast.stmt) -> list[str]:
     """The student's own spelling, so that an error can quote their line."""
+    if isinstance(statement, ast.Import):
+        return [f"import {ast.unparse(name)}" for name in statement.names]
     if getattr(statement, "decorator_list", None) or len(source) > 50_000:
-        return ast.unparse(statement)
-    return ast.get_source_segment(source, statement) or ast.unparse(statement)
+        return [ast.unparse(statement)]
+    return [ast.get_source_segment(source, statement) or ast.unparse(statement)]
 
 
 def _run_at_once(definition: ast.stmt) -> list[ast.expr]:
@@ -139,12 +153,6 @@ def _run_at_once(definition: ast.stmt) -> list[ast.expr]:
         *getattr(definition, "decorator_list", []),
         *getattr(definition, "bases", []),
     ]
-
-
-def _only_defines(statement: ast.stmt) -> bool:
-    if isinstance(statement, ast.Assign):
-        return not any(isinstance(node, ast.Call) for node in ast.walk(statement))
-    return isinstance(statement, (*_DEFINITIONS, *_IMPORTS))
 
 
 def _names(node: ast.AST) -> tuple[set[str], set[str]]:

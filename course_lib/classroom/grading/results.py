@@ -22,12 +22,14 @@ class Results:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         code = sorted(Path(material.__file__).parent.rglob("*.py"))
-        sheets = sorted((material.ROOT / "solutions").glob("*.ipynb"))
-        self._course = digest(path.read_bytes() for path in code + sheets)
+        self._course = digest(path.read_bytes() for path in code)
 
     def place(self, paper: Paper) -> Path:
         facts = (
-            paper.chapter,
+            paper.sheet.name,
+            paper.sheet.sources,
+            [*paper.sheet.points, *sorted(paper.sheet.private)],
+            [cell.source for cell in paper.sheet.worked.cells if cell.cell_type == "code"],
             paper.cells,
             [*paper.files],
             paper.numbers,

@@ -19,7 +19,8 @@ def schedule(cells: Sequence[Cell], sheet: Sequence[Cell], names: Mapping[str, s
     steps = [
         step
         for number, cell in enumerate(cells, 1)
-        if cell.is_code
+        # One key press turns an answer's cell into Markdown.
+        if cell.is_code or (cell.role == "answer" and cell.exercise in names)
         for step in split(cell.source, number, cell.exercise if cell.role == "answer" else None)
         if isinstance(step, Piece) or step.exercise in names
     ]

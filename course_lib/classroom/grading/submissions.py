@@ -1,27 +1,27 @@
-"""Finding the students' notebooks, and which sheet each of them is. Nothing here writes."""
+"""Which sheet each file that was handed in is, and what is in it. Nothing here writes."""
 
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
-import nbformat
-from nbformat import NotebookNode
-
 from ... import material
-from ...checks.catalogue import exercises
-from ...checks.cells import ROLES
-from ..folder import RECORDS
-from ..sheets import answer_names, make_sheet
+from ...checks.cells import MARKER, ROLES
+from ..platforms.download import HandedIn
+from ..sheets import BLANKS, Sheet, answer_names
 
 LARGEST_NOTEBOOK = 100 * 10**6
 MOST_BESIDE = 50 * 10**6  # bytes of the other files that go with a notebook
-_ID = re.compile(r"""(?:\b(?:task|given|answer|check)[:-]|\bcheck\(\s*\\?["'])([\w-]+)""")
-_NOTEBOOK_START = re.compile(rb'\W*"cells"\s*:')
+_CALL = r"""\b(?:check|hand_in)\(\s*\\?["']([\w-]+)"""
+_ID = re.compile(rf"\b(?:task|given|answer|check)[:-]([\w-]+)|{_CALL}")
+_SHEETS_NAME = re.compile(r"""\buse_sheet\(\s*\\?["']([\w .-]+)""")
+_NOTEBOOK_START = re.compile(rb'\W*"(cells|nbformat)"\s*:')
+_EXPORTS = (".py", ".html", ".htm", ".md", ".txt", ".pdf", ".docx", ".tex")
+_SHEETS_OWN_LINES = re.compile(r"^cl\.use_(?:numbers|sheet)\([^()]*\)$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -32,25 +32,24 @@ class Cell:
     exercise: str | None = None
 
 
-@dataclass
+@dataclass(eq=False)
 class Submission:
-    """One notebook. If it cannot be read, `problem` says why."""
+    """One file. If it cannot be graded, `problem` says why."""
 
-    path: Path
-    chapter: str | None
+    handed_in: HandedIn
+    sheet: str | None = None
     cells: list[Cell] = field(default_factory=list)
-    problem: str | None = None
-    passed_over: list[Path] = field(default_factory=list)  # other copies of the same sheet
+    problem: str = ""
+    is_notebook: bool = False
+    is_the_courses: bool = False  # a lesson, a worked sheet or a page, and so nobody's work
 
+    @property
+    def shown(self) -> str:
+        return self.handed_in.file.shown
 
-@cache
-def worked_sheet(chapter: str) -> NotebookNode:
-    return nbformat.read(material.ROOT / "solutions" / f"{chapter}.ipynb", 4)
-
-
-@cache
-def usual_sheet(chapter: str) -> list[Cell]:
-    return cells_of(make_sheet(worked_sheet(chapter)))
+    @property
+    def checked_ids(self) -> set[str]:
+        return set(re.findall(_CALL, "\n".join(c.source for c in self.cells if c.is_code)))
 
 
 def cells_of(notebook: Mapping[str, Any]) -> list[Cell]:
@@ -71,50 +70,73 @@ def cells_of(notebook: Mapping[str, Any]) -> list[Cell]:
     return cells
 
 
-def is_one_students(folder: Path) -> bool:
-    """Whether this is one student's folder, rather than a folder of students' folders."""
-    if (folder / RECORDS).is_dir() or any(folder.glob("exercises/*.ipynb")):
-        return True
-    notebooks = [path for path in _files(folder) if path.suffix == ".ipynb"]
-    return bool(notebooks) and all(path.parent == folder for path in notebooks)
+def read_pile(
+    pile: Sequence[HandedIn], sheets: Mapping[str, Sheet], asked: Collection[str] = ()
+) -> list[Submission]:
+    """What each of a student's files is. `sheets` are all that it could be, by name."""
+    copies_of_course = {item.parts[:-2] for item in pile if item.parts[-2:-1] == ("exercises",)}
+    found = []
+    for item in pile:
+        work = _read(item, sheets, asked)
+        folder = item.parts[-2] if item.parts[:-2] in copies_of_course and item.parts[1:] else ""
+        is_worked = folder == "solutions" and any(MARKER.search(c.source) for c in work.cells)
+        if is_worked or (folder == "docs" and not work.is_notebook) or _is_lesson(work, sheets):
+            work = Submission(item, problem="from the course, and no sheet", is_the_courses=True)
+        found.append(work)
+    return found
 
 
-def student_folders(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.iterdir() if path.is_dir() and not _is_hidden(path.name))
-
-
-def find_submissions(folder: Path) -> list[Submission]:
-    """The best copy of each sheet in a student's folder, then any notebooks that are no sheet."""
-    found = [_read(path) for path in _files(folder) if _is_notebook(path)]
-    chosen = []
-    for chapter in sorted({submission.chapter for submission in found if submission.chapter}):
-        copies = [submission for submission in found if submission.chapter == chapter]
-        best = max(copies, key=_merit)
-        best.passed_over = [copy.path for copy in copies if copy is not best]
-        chosen.append(best)
-    return chosen + [submission for submission in found if not submission.chapter]
-
-
-def new_cells(cells: Sequence[Cell], chapter: str) -> list[Cell]:
-    """The cells that the student wrote or changed."""
-    usual = {"", *(_words(cell.source) for cell in usual_sheet(chapter))}
+def new_cells(cells: Sequence[Cell], sheet: Sheet) -> list[Cell]:
+    """The cells that the student wrote or changed, or that an earlier course worded otherwise."""
+    usual = _usual_words(sheet)
     return [
         cell
         for cell in cells
-        if _words(cell.source) not in usual and "cl.use_numbers(" not in cell.source
+        if _words(cell.source) not in usual and not _SHEETS_OWN_LINES.search(cell.source)
     ]
 
 
-def files_beside(notebook: Path) -> dict[str, Path]:
+def is_attempted(work: Submission, sheet: Sheet) -> bool:
+    """Whether any of the sheet's blanks has been filled."""
+    text = _text(work.cells)
+    has_new_answer = any(cell.role == "answer" for cell in new_cells(work.cells, sheet))
+    return has_new_answer or len(BLANKS.findall(text)) < max(1, len(mentioned(text, sheet)))
+
+
+def mentioned(text: str | Sequence[Cell], sheet: Sheet) -> set[str]:
+    """The sheet's exercises that a notebook names, in a tag or a check."""
+    return _ids(text if isinstance(text, str) else _text(text)) & sheet.points.keys()
+
+
+def files_beside(notebook: Submission, pile: Sequence[Submission]) -> dict[str, Path]:
     """The data and modules that a notebook may open: the course's, then the student's own."""
+    ours = material.ROOT / "exercises"
+    places = {
+        path.relative_to(ours).as_posix(): path
+        for path in ours.glob("[!.]*")
+        if path.is_file() and path.suffix != ".ipynb"
+    }
+    folder = notebook.handed_in.parts[:-1]
+    for work in sorted(pile, key=lambda work: (len(work.shown), work.shown)):
+        parts, path = work.handed_in.parts, work.handed_in.file.path
+        is_usable = path and not path.is_symlink() and os.access(path, os.R_OK)
+        is_data = not (work.is_notebook or work.handed_in.is_receipt)
+        if path and is_usable and is_data and parts[: len(folder)] == folder:
+            name = "/".join(parts[len(folder) :])
+            places[name] = path
+            # Canvas renames a file that is uploaded again: helper.py becomes helper-1.py.
+            places.setdefault(re.sub(r"-\d+(\.\w+)$", r"\1", name), path)
     files, room = {}, MOST_BESIDE
-    for folder in (material.ROOT / "exercises", notebook.parent):
-        paths = [p for p in _files(folder) if p.suffix != ".ipynb" and not p.is_symlink()]
-        for path in sorted(paths, key=lambda path: path.stat().st_size):
-            room -= path.stat().st_size
-            if room >= 0 and os.access(path, os.R_OK):
-                files[path.relative_to(folder).as_posix()] = path
+    for name, path in sorted(places.items(), key=lambda item: item[1].stat().st_size):
+        room -= path.stat().st_size
+        if room >= 0:
+            files[name] = path
     return files
+
+
+@cache
+def _usual_words(sheet: Sheet) -> set[str]:
+    return {"", *(_words(cell.source) for cell in cells_of(sheet.blank()))}
 
 
 def _words(source: str) -> str:
@@ -122,75 +144,77 @@ def _words(source: str) -> str:
     return " ".join(re.sub(r"\[([^\[\]]*)\]\([^)\s]*\)", r"\1", source).split())
 
 
-def _is_hidden(name: str) -> bool:
-    return name.startswith(".") or name in ("__pycache__", "__MACOSX")
-
-
-def _files(folder: Path) -> Iterator[Path]:
-    for parent, folders, names in os.walk(folder):
-        # In a whole copy of the course, the lessons and worked sheets are not the student's work.
-        course = ("notebooks", "solutions", "docs") if "exercises" in folders else ()
-        is_environment = "pyvenv.cfg" in names
-        folders[:] = sorted(
-            f for f in folders if not (_is_hidden(f) or f in course or is_environment)
-        )
-        paths = (Path(parent, name) for name in sorted(names) if not _is_hidden(name))
-        yield from (path for path in paths if os.path.isfile(path))
-
-
-def _is_notebook(path: Path) -> bool:
-    if path.suffix.lower() == ".ipynb":
-        return True
+def _read(item: HandedIn, sheets: Mapping[str, Sheet], asked: Collection[str]) -> Submission:
+    name, path = PurePosixPath(item.parts[-1]), item.file.path
+    work = Submission(item, problem=item.file.problem, is_notebook=name.suffix.lower() == ".ipynb")
+    text = ""
     try:
-        with path.open("rb") as file:
-            return bool(_NOTEBOOK_START.match(file.read(100)))
-    except OSError:
-        return False
-
-
-def _read(path: Path) -> Submission:
-    text, cells, problem = "", [], None
-    try:
-        if path.stat().st_size > LARGEST_NOTEBOOK:
-            raise ValueError(f"it has more than {LARGEST_NOTEBOOK:,} bytes; clear its outputs")
-        content = path.read_bytes()
-        text = content.decode(json.detect_encoding(content), errors="replace")
-        cells = cells_of(json.loads(text))
+        if path:
+            with path.open("rb") as file:
+                work.is_notebook |= bool(_NOTEBOOK_START.match(file.read(100)))
+        if path and (work.is_notebook or name.suffix.lower() in _EXPORTS):
+            if path.stat().st_size > LARGEST_NOTEBOOK:
+                raise ValueError(f"it has more than {LARGEST_NOTEBOOK:,} bytes")
+            content = path.read_bytes()
+            text = content.decode(json.detect_encoding(content), errors="replace")
+        if path and work.is_notebook:
+            work.cells = cells_of(json.loads(text))
     except json.JSONDecodeError as error:
-        problem = f"it is not valid JSON (line {error.lineno}, column {error.colno})"
+        has_conflict = re.search(r"^<{7} ", text, re.MULTILINE)
+        fault = "has the marks of a git conflict" if has_conflict else "is not valid JSON"
+        work.problem = f"it {fault} (line {error.lineno}, column {error.colno})"
     except (LookupError, TypeError, RecursionError):
-        problem = "it does not hold a notebook's cells"
+        work.problem = "it does not hold a notebook's cells"
     except (OSError, ValueError) as error:
-        problem = getattr(error, "strerror", None) or str(error)
-    chapter = _recognise(_text(cells) or text, path.stem, problem is None)
-    return Submission(path, chapter, cells, problem)
+        work.problem = getattr(error, "strerror", None) or str(error)
+    if not work.is_notebook:
+        work.problem = work.problem or "it is not a notebook"
+    if (work.is_notebook or name.suffix.lower() in _EXPORTS) and not item.is_receipt:
+        work.sheet = _recognise(_text(work.cells) or text, name.stem, work, sheets, asked)
+    return work
 
 
-def _recognise(text: str, name: str, is_readable: bool) -> str | None:
-    """By the exercises that it mentions; failing that by its file name, then by its variables."""
-    chapters, mentioned = material.chapters(), set(_ID.findall(text))
-    counts = {c: sum(exercise.id in mentioned for exercise in exercises(c)) for c in chapters}
-    if any(counts.values()):
-        return max(chapters, key=lambda chapter: (counts[chapter], chapter in name))
-    for chapter in chapters:
-        if chapter in name.lower() or (not is_readable and chapter[:2] in re.findall(r"\d+", name)):
-            return chapter
+def _recognise(
+    text: str, name: str, work: Submission, sheets: Mapping[str, Sheet], asked: Collection[str]
+) -> str | None:
+    """By the name that it gives itself, its exercises, its file name, and lastly its variables."""
+    stated = next(iter(_SHEETS_NAME.findall(text)), None)
+    if stated and stated not in material.chapters():
+        return stated
+    ids, spelled = _ids(text), re.sub(r"[\W_]+", "-", name.lower())
+    named = [s for s in sheets if f"-{re.sub(r'[^a-z0-9]+', '-', s.lower())}-" in f"-{spelled}-"]
+
+    def fit(sheet: str) -> tuple[bool, int, bool, bool, int]:
+        # An assignment that is being graded takes its exercises from wherever they were done.
+        is_wanted = sheet in asked and sheet not in material.chapters()
+        is_wanted &= not any(other not in (sheet, *material.chapters()) for other in named)
+        own = sheets[sheet].points.keys()
+        return is_wanted, len(ids & own), sheet == stated, sheet in named, -len(own)
+
+    if fitting := [sheet for sheet in sheets if ids & sheets[sheet].points.keys()]:
+        return max(fitting, key=fit)
+    if named:
+        return max(named, key=len)
+    if not work.is_notebook:
+        return None
+    if work.problem:
+        return next((c for c in material.chapters() if c[:2] in re.findall(r"\d+", name)), None)
     made = set(re.findall(r"^(?:def +)?(\w+) *[=(]", text, re.MULTILINE))
-    counts = {c: len(made & set(answer_names(worked_sheet(c)).values())) for c in chapters}
-    best = max(chapters, key=counts.__getitem__)
+    counts = {s: len(made & set(answer_names(sheets[s].worked).values())) for s in asked or sheets}
+    best = max(counts, key=counts.__getitem__)
     return best if counts[best] >= 2 else None
 
 
-def _merit(submission: Submission) -> tuple[bool, bool, bool, bool, int]:
-    """A copy with work in it comes first, then the one with the sheet's own name."""
-    assert submission.chapter
-    ids = {exercise.id for exercise in exercises(submission.chapter)}
-    # The lesson has the same file name as its sheet.
-    is_sheet = 2 * len(ids & set(_ID.findall(_text(submission.cells)))) > len(ids)
-    work = len(new_cells(submission.cells, submission.chapter))
-    is_named = submission.path.stem == submission.chapter
-    # A damaged copy may hold work, and the student should hear of it; an untouched one holds none.
-    return is_sheet and work > 0, bool(submission.problem), work > 0, is_named, work
+def _is_lesson(work: Submission, sheets: Mapping[str, Sheet]) -> bool:
+    """A lesson has its sheet's file name, and may check an exercise or two."""
+    title = work.cells[0].source.partition("\n")[0] if work.cells else ""
+    is_chapters = re.match(r"# (?:Lesson )?(\d\d) · ", title)
+    sheet = next((s for n, s in sheets.items() if is_chapters and n[:2] == is_chapters[1]), None)
+    return sheet is not None and 2 * len(mentioned(work.cells, sheet)) <= len(sheet.points)
+
+
+def _ids(text: str) -> set[str]:
+    return {tag or call for tag, call in _ID.findall(text)}
 
 
 def _text(cells: Sequence[Cell]) -> str:

@@ -1,0 +1,154 @@
+"""What the instructor is told after a run: the files not graded, and the doubtful marks."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+
+from ... import material
+from ..platforms.formats import MOODLE, platform_of_entry
+from ..roster import Student
+from ..sheets import Sheet
+from .cohort import Cohort
+from .marks import Mark, by_work, grouped
+from .submissions import Submission, is_attempted, mentioned
+from .tasks import Piles, Task
+
+_MOST_IN_A_FOLDER = 3  # files that are named one by one, if none of them may be work
+# A 0 with one of these may be the student's fault, or may not.
+_WORTH_A_LOOK = (
+    "no answer",
+    "timeout",
+    "out of memory",
+    "kernel died",
+    "classmate's numbers",
+    "other numbers",
+)
+
+
+def on_students(cohort: Cohort, tasks: Sequence[Task]) -> Iterator[str]:
+    for student in sorted(cohort.unlisted, key=lambda student: student.id):
+        yield (
+            f"Nobody on the class list is certainly {student.id!r} "
+            f"({cohort.piles[student][0].file.shown}). The marks are under that name."
+        )
+    parts = [part for student in cohort.unlisted for part in cohort.piles[student][0].file.parts]
+    names = {made[0].name for made in map(platform_of_entry, parts) if made}
+    if MOODLE.name in names:
+        yield "Moodle's ids last for one assignment. Give this one's grading worksheet as --roster."
+    elif names and not cohort.class_list.platform:
+        yield f"{min(names)}'s own class list, given as --roster, may match them."
+    for task in tasks:
+        is_unknown = task.student not in cohort.release.students
+        is_unknown |= task.sheet.name in cohort.release.assignments
+        if task.copies and not task.is_on_record and is_unknown and cohort.release.students:
+            yield f"{_who(task.student)}: not in the release, so marked on the public numbers."
+        if task.borrowed_from:
+            yield (
+                f"{_who(task.student)}: not in the release. The notebook has the numbers given to "
+                f"{task.borrowed_from}, and was marked on those."
+            )
+    if cohort.loose:
+        yield f"In no student's name, so not graded: {', '.join(f.shown for f in cohort.loose)}."
+
+
+def on_files(
+    piles: Piles, tasks: Sequence[Task], marks: Sequence[Mark], sheets: Mapping[str, Sheet]
+) -> Iterator[str]:
+    """Every file that earned no mark, with the reason."""
+    counted = {(mark.student, mark.file) for mark in marks if mark.digest}
+    own_tasks = grouped(tasks, lambda task: task.student)
+    known_ids = {name for sheet in sheets.values() for name in sheet.points}
+    for student, pile in piles.items():
+        due = [task.sheet.name for task in own_tasks.get(student, [])]
+        has_marks = any((student.id, work.shown) in counted for work in pile)
+        left = []
+        for work in pile:
+            if (student.id, work.shown) not in counted:
+                left += [] if work.handed_in.is_receipt and has_marks else [work]
+            elif unknown := sorted(work.checked_ids - known_ids):
+                ids = ", ".join(map(repr, unknown))
+                yield f"{_who(student)}: {work.shown} checks {ids}, which no sheet has."
+        for reason, works in grouped(left, partial(_reason, due=due, sheets=sheets)).items():
+            yield f"{_who(student)}: did not grade {', '.join(_names(works))} ({reason})."
+
+
+def on_marks(marks: Sequence[Mark], tasks: Sequence[Task]) -> Iterator[str]:
+    """`marks` are those of the students and sheets of this run, as they now stand."""
+    marks, never_set = [mark for mark in marks if mark.exercise], _in_no_notebook(tasks)
+    for sheet, on_sheet in grouped(marks, lambda mark: mark.sheet).items():
+        works = list(by_work(on_sheet).values())
+        for words, found in {
+            "Nothing handed in": [w for w in works if all(m.status == "missing" for m in w)],
+            "Handed in untouched": [w for w in works if all(m.status == "not tried" for m in w)],
+            "Late": [w for w in works if any(m.is_late for m in w)],
+        }.items():
+            if found:
+                yield f"{words}, {sheet}: {'; '.join(_whose(work[0]) for work in found)}."
+        if any(mark.status == "missing" and mark.points is None for mark in on_sheet):
+            yield "Missing work has blank points, since some work was not matched to anyone."
+        for work in works:
+            yield from _on_work(work, never_set.get(sheet, []))
+        if waiting := sum(mark.status == "manual" and mark.points is None for mark in on_sheet):
+            yield f"Written answers for you to mark, {sheet}: {waiting}. They are in the details."
+        if absent := never_set.get(sheet):
+            yield (
+                f"No notebook of {sheet} has {', '.join(absent)}. If you set only part of the "
+                "sheet, list that part in a file and give --assignment."
+            )
+
+
+def _on_work(work: Sequence[Mark], never_set: Sequence[str]) -> Iterator[str]:
+    who = f"{_whose(work[0])}, {work[0].sheet}"
+    blank = [m for m in work if m.points is None and m.status not in ("manual", "missing")]
+    for status, marks in grouped(blank, lambda mark: mark.status).items():
+        what = "every exercise" if len(marks) == len(work) else _exercises(marks)
+        lacking = any("ModuleNotFoundError" in mark.outcome.feedback for mark in marks)
+        why = "a package is missing here" if lacking and status == "error" else status
+        yield f"{who}: points left blank for {what} ({why})."
+    doubtful = [mark for mark in work if mark.points == 0 and mark.status in _WORTH_A_LOOK]
+    doubtful = [mark for mark in doubtful if mark.exercise not in never_set]
+    for status, marks in grouped(doubtful, lambda mark: mark.status).items():
+        yield f"{who}: 0 for {_exercises(marks)} ({status})."
+
+
+def _in_no_notebook(tasks: Sequence[Task]) -> dict[str, list[str]]:
+    absent = {}
+    for name, own in grouped([t for t in tasks if t.copies], lambda t: t.sheet.name).items():
+        seen = {e for task in own for c in task.copies for e in mentioned(c.work.cells, task.sheet)}
+        if name in material.chapters():
+            absent[name] = [exercise for exercise in own[0].sheet.points if exercise not in seen]
+    return absent
+
+
+def _reason(work: Submission, due: Sequence[str], sheets: Mapping[str, Sheet]) -> str:
+    if work.problem:
+        return work.problem
+    if not work.sheet:
+        return "it has none of the exercises"
+    if work.sheet not in sheets:
+        return f"it is the assignment {work.sheet}; give its --release or --assignment"
+    if not is_attempted(work, sheets[work.sheet]):
+        return "untouched"
+    return "another copy did as well or better" if work.sheet in due else f"it is {work.sheet}"
+
+
+def _names(works: Sequence[Submission]) -> Iterator[str]:
+    folders = Counter(work.shown.rpartition("/")[0] for work in works)
+    may_be_work = any(w.handed_in.file.problem or (w.sheet and w.problem) for w in works)
+    for folder, count in folders.items():
+        if folder and count > _MOST_IN_A_FOLDER and not may_be_work:
+            yield f"{count} files in {folder}/"
+        else:
+            yield from (work.shown for work in works if work.shown.rpartition("/")[0] == folder)
+
+
+def _exercises(marks: Iterable[Mark]) -> str:
+    return ", ".join(mark.exercise for mark in marks)
+
+
+def _whose(mark: Mark) -> str:
+    return _who(Student(mark.student, mark.name))
+
+
+def _who(student: Student) -> str:
+    return student.id if student.name in student.id else f"{student.id} ({student.name})"
