@@ -1,12 +1,15 @@
 """Made-up submissions, for the tests of grading and its benchmark."""
 
 import csv
+import io
 import json
+import zipfile
 from copy import deepcopy
 
 import nbformat
 
 from course_lib import material
+from course_lib.checks.catalogue import locate
 from course_lib.checks.cells import MARKER, role_of
 from course_lib.classroom.sheets import chapter_sheet, make_sheet
 
@@ -70,6 +73,48 @@ class Work:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(self.notebook), encoding="utf-8")
         return path
+
+
+def as_bytes(content):
+    """Text, bytes, a `Work` or a notebook, as a file holds it."""
+    content = getattr(content, "notebook", content)
+    content = json.dumps(content) if isinstance(content, dict) else content
+    return content if isinstance(content, bytes) else content.encode()
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, inside in files.items():
+            archive.writestr(name, as_bytes(inside))
+    return content.getvalue()
+
+
+def put(place, files):
+    """Write the files into a folder, or into a zip if `place` is named as one."""
+    files = (
+        {place: zipped(files)}
+        if place.suffix == ".zip"
+        else {place / n: c for n, c in files.items()}
+    )
+    for path, content in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(as_bytes(content))
+    return place
+
+
+def answered(path, **answers):
+    """A released notebook with these answers. None stands for the course's worked answer."""
+    notebook = nbformat.read(path, 4)
+    for cell in notebook.cells:
+        role, exercise_id = role_of(cell)
+        if role == "answer" and (name := exercise_id.replace("-", "_")) in answers:
+            worked = (
+                answers[name]
+                or Work(locate(exercise_id)[0]).solved().cell(role, exercise_id).source
+            )
+            cell.source = worked
+    return notebook
 
 
 def table(path):

@@ -13,6 +13,7 @@ from .exercise import Exercise
 
 _QUESTIONS = f"{__package__}.questions"
 _assignments: dict[str, list[Exercise]] = {}
+_own: dict[str, tuple[str, Exercise]] = {}  # an instructor's, with the name of their assignment
 
 
 def exercises(chapter: str) -> list[Exercise]:
@@ -25,8 +26,10 @@ def exercises(chapter: str) -> list[Exercise]:
 
 def locate(exercise_id: str) -> tuple[str, Exercise]:
     """The chapter or assignment that holds an exercise, and the exercise."""
-    known = []
-    for chapter in [*_assignments, *material.chapters()]:
+    if isinstance(exercise_id, str) and exercise_id in _own:
+        return _own[exercise_id]
+    known = list(_own)
+    for chapter in material.chapters():
         for exercise in exercises(chapter):
             if exercise.id == exercise_id:
                 return chapter, exercise
@@ -45,7 +48,9 @@ def chosen(ids: Sequence[str], sources: Sequence[str] = ()) -> list[Exercise]:
 def open_assignment(name: str | None, ids: Sequence[str], sources: Sequence[str]) -> None:
     """Make an assignment's exercises known, in place of those of any earlier one."""
     _assignments.clear()
+    _own.clear()
     if name and ids:
+        _own.update({e.id: (name, e) for source in sources for e in defined_in(source)})
         _assignments[name] = chosen(ids, sources)
 
 

@@ -17,7 +17,7 @@ from .sheets import Numbers
 
 MANIFEST = "release.json"
 OWN_NUMBERS = f"{RECORDS}/numbers.json"  # a student's copy, for grading their own folder
-VERSIONS = (1, 2)  # 2 has assignments, which a reader of 1 would drop
+VERSION = 1
 
 
 @dataclass
@@ -56,10 +56,8 @@ class Release:
             {"id": s.id, "name": s.name, "aliases": s.aliases, "folder": s.folder, "numbers": own}
             for s, own in sorted(self.students.items(), key=lambda item: item[0].id)
         ]
-        record: dict[str, Any] = {"key": self.key, "students": students}
-        if issues := {name: asdict(issue) for name, issue in sorted(self.assignments.items())}:
-            record |= {"version": 2, "assignments": issues}
-        return _encoded(record)
+        issues = {name: asdict(issue) for name, issue in sorted(self.assignments.items())}
+        return _encoded({"key": self.key, "students": students, "assignments": issues})
 
 
 def read_release(place: Path) -> Release:
@@ -89,7 +87,7 @@ def read_own_numbers(folder: Path) -> Numbers | None:
 
 
 def _encoded(record: dict[str, Any]) -> bytes:
-    return (json.dumps({"version": 1, **record}, indent=1) + "\n").encode()
+    return (json.dumps({"version": VERSION, **record}, indent=1) + "\n").encode()
 
 
 def _decoded(path: Path) -> dict[str, Any]:
@@ -98,8 +96,8 @@ def _decoded(path: Path) -> dict[str, Any]:
         version = record["version"]
     except (ValueError, LookupError, TypeError):
         raise ValueError(f"{path} is damaged, or is not the record of a release") from None
-    if version not in VERSIONS:
+    if version != VERSION:
         raise ValueError(
-            f"{path} has format {version}, and this simcourse reads up to {VERSIONS[-1]}: update it"
+            f"{path} has format {version}, and this simcourse reads {VERSION}: update it"
         )
     return record

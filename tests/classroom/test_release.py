@@ -1,7 +1,10 @@
 """Rosters, and the folders that a release makes from them."""
 
+import ast
 import json
+import os
 import re
+import subprocess
 from pathlib import PureWindowsPath
 
 import openpyxl
@@ -13,13 +16,13 @@ import course_lib as cl
 from course_lib import material
 from course_lib.checks import Number
 from course_lib.checks.cells import MARKER, role_of
-from course_lib.classroom import handout
-from course_lib.classroom.grading.submissions import cells_of, worked_sheet
+from course_lib.classroom import handout, nbgrader_export
+from course_lib.classroom.grading.submissions import cells_of
 from course_lib.classroom.manifest import read_release
 from course_lib.classroom.release import release, varied
 from course_lib.classroom.roster import Student, folder_name, read_roster
 from course_lib.cli import main
-from tests.made_up import contents
+from tests.made_up import contents, worked_sheet
 
 SHEET = "exercises/00-start-here.ipynb"
 ADA, ZOE = Student("007", "Ada Ng"), Student("010", "Zoë Roy")
@@ -27,7 +30,7 @@ ADA, ZOE = Student("007", "Ada Ng"), Student("010", "Zoë Roy")
 
 def roster(tmp_path, content, *arguments, **options):
     (tmp_path / "roster").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_roster(tmp_path / "roster", *arguments, **options)[0]
+    return read_roster(tmp_path / "roster", *arguments, **options).students
 
 
 @pytest.mark.parametrize(
@@ -43,7 +46,8 @@ def roster(tmp_path, content, *arguments, **options):
     ],
 )
 def test_a_roster_is_read_as_a_spreadsheet_saves_it(tmp_path, content):
-    assert roster(tmp_path, content) == [ADA, ZOE]
+    found = [(student.id, student.name) for student in roster(tmp_path, content)]
+    assert found == [(ADA.id, ADA.name), (ZOE.id, ZOE.name)]
 
 
 def test_a_workbook_a_bare_list_and_a_chosen_column(tmp_path):
@@ -51,7 +55,7 @@ def test_a_workbook_a_bare_list_and_a_chosen_column(tmp_path):
     for row in [("ID", "Name"), ("007", "Ada Ng"), (20231234, "Bo")]:
         book.active.append(row)
     book.save(tmp_path / "roster.xlsx")
-    assert read_roster(tmp_path / "roster.xlsx")[0] == [ADA, Student("20231234", "Bo")]
+    assert read_roster(tmp_path / "roster.xlsx").students == [ADA, Student("20231234", "Bo")]
     for content, options, ids in [
         ("Ada Ng\nNA\n#3\nTotal\n", {}, ["Ada Ng", "NA", "#3", "Total"]),
         ("first name,last name\nAda,Ng\nAda,Roy", {}, ["Ada Ng", "Ada Roy"]),
@@ -182,3 +186,35 @@ def test_opening_a_released_folder_leaves_it_as_it_was_released(tmp_path):
     before = contents(tmp_path)
     assert main(["copy", str(tmp_path / ADA.folder)]) == 0
     assert contents(tmp_path) == before
+
+
+def test_a_released_sheet_keeps_its_solutions_off_wherever_it_is(first):
+    cells = cells_of(json.loads((first / "Zoë" / SHEET).read_bytes()))
+    assert "a worked answer" in cl.solution("first-swap").text
+    try:
+        exec("\n".join(cell.source for cell in cells[:3] if cell.is_code), {})
+        assert "solutions are off" in cl.solution("first-swap").text
+    finally:
+        cl.use_sheet(None)
+
+
+def test_sheet_is_not_taken_for_a_sheet_of_the_course(first, simcourse):
+    said = simcourse(
+        "release --sheet 05 --out r --roster", str(first.parent / "roster.csv"), status=1
+    )
+    assert "--assignment" in said
+
+
+def test_a_user_of_a_hub_can_log_in_though_the_copy_fails(tmp_path):
+    manual = (material.ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    command = ast.literal_eval(re.search(r"c\.Spawner\.cmd = (.*)", manual)[1])
+    for name, script in [("simcourse", "exit 1"), ("jupyterhub-singleuser", 'echo started "$1"')]:
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    env = {"PATH": f"{tmp_path}:{os.defpath}", "HOME": str(tmp_path)}
+    assert subprocess.check_output([*command, "--x"], env=env, text=True) == "started --x\n"
+
+
+def test_the_nbgrader_export_links_to_no_file():
+    for chapter in material.chapters():
+        assert not any("](../" in cell.source for cell in nbgrader_export.assignment(chapter).cells)

@@ -48,8 +48,12 @@ class Grading:
         lines += [f"Wrote {self.out}, and beside it {reports}.", *self.warnings]
         if self.interrupted:
             lines.append("Stopped early. The marks so far are kept; the same command carries on.")
-        # A file's name may hold characters that a terminal would act on.
-        return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+        return _printable(lines)
+
+
+def _printable(lines: Sequence[str]) -> str:
+    """A file's name may hold characters that a terminal would act on."""
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 
 
 def grade(
@@ -73,15 +77,16 @@ def grade(
     """
     submissions, out, limits = Path(submissions), Path(out), limits or Limits()
     workers, grading = count_workers(workers, limits), Grading(out)
-    if out.suffix.lower() != ".csv" or out.is_dir():
-        raise ValueError(f"--out names a .csv file, such as grades.csv; not {out}")
     if not isinstance(roster, ClassList):
         roster = ClassList(dict.fromkeys(roster, 0))
-    if (into or partial) and not (roster.platform and roster.platform.marks):
+    takes_marks = bool(roster.platform and roster.platform.marks)
+    if (into or partial) and not takes_marks:
         raise ValueError("--into and --partial need a platform's class list as --roster")
-    release = (
-        Path(release) if release else submissions if (submissions / MANIFEST).is_file() else None
-    )
+    if out.suffix.lower() != ".csv" or out.is_dir():
+        raise ValueError(f"--out names a .csv file, such as grades.csv; not {out}")
+    if release is None and (submissions / MANIFEST).is_file():
+        release = submissions
+    release = release and Path(release)
     record = read_release(release) if release else Release()
     known = find_sheets(record, release, assignment, grading.warnings)
     asked = [name if name in known else material.chapter(name) for name in sheets]
@@ -89,6 +94,10 @@ def grade(
     records = out.with_name(f".{out.stem}-records")
     book = Gradebook(out, records, keeps_best=not fresh)
     reports = [beside(out, name) for name in (*REPORTS, "upload.csv", "feedback.zip")]
+    if roster.path and roster.path.resolve() in [path.resolve() for path in (out, *reports)]:
+        raise ValueError(
+            f"this run would write over {roster.path}; give the class list another name"
+        )
     ours = [out, *reports, *filter(None, [roster.path, assignment])]
 
     with tempfile.TemporaryDirectory(prefix="download-") as scratch:
@@ -96,7 +105,8 @@ def grade(
         book.keeps_best &= not cohort.is_own_folder
         piles = {student: read_pile(pile, known, asked) for student, pile in cohort.piles.items()}
         found, due = _choose_sheets(cohort, piles, known, asked, is_first=not book.read())
-        _require_work(submissions, cohort, piles, found, known)
+        if refusal := _refusal(submissions, cohort, piles, found, known):
+            raise ValueError(_printable([*refusal, *grading.warnings]))
         tasks = list(set_out(cohort, piles, found, due, limits))
 
         def marks() -> list[Mark]:
@@ -116,21 +126,11 @@ def grade(
         *(f"Could not grade {c.work.shown}: {error!r}" for c, error in done.faults.items()),
         *summary.on_students(cohort, tasks),
         *summary.on_files(piles, tasks, new, known),
-        *(() if cohort.is_own_folder else summary.on_marks(grading.marks, tasks)),
+        *summary.on_marks(cohort, grading.marks, tasks),
+        *summary.on_sheets(cohort, [s.name for s in found if s.name not in due], everything),
         *book.doubts,
     ]
-    grading.warnings += [
-        f"Less than half the class worked on {sheet.name}, so nobody else was marked on it. If it "
-        f"was due, add --sheets {sheet.name}."
-        for sheet in found
-        if sheet.name not in due and any(mark.sheet == sheet.name for mark in new)
-        if len({m.student for m in everything if m.sheet == sheet.name}) < len(piles)
-    ]
-    if not record.key and any(mark.status == "other numbers" for mark in grading.marks):
-        grading.warnings.append(
-            "Some notebooks have numbers of their own. If they are from a release, give --release."
-        )
-    if roster.platform and roster.platform.marks:
+    if takes_marks:
         main = due or [found[0].name]
         book.columns |= {name: into for name in main if into}
         titles = {name: sheet.title for name, sheet in known.items()} | book.columns
@@ -157,21 +157,23 @@ def _choose_sheets(
     return [known[name] for name, _ in counts], due or first
 
 
-def _require_work(
-    place: Path, cohort: Cohort, piles: Piles, due: Sequence[Sheet], known: dict[str, Sheet]
-) -> None:
-    """Refuse the wrong download, or every student would be marked as missing."""
-    names = [sheet.name for sheet in due]
+def _refusal(
+    place: Path, cohort: Cohort, piles: Piles, found: Sequence[Sheet], known: dict[str, Sheet]
+) -> list[str]:
+    """Why not to go on. With the wrong download, every student would be marked as missing."""
+    names = [sheet.name for sheet in found]
     works = [work for pile in piles.values() for work in pile]
     if not any(w.sheet in names or (names and w.problem and not w.sheet) for w in works):
-        wanted = " or ".join(names) or "<student>/<sheet>"
-        lines = [*summary.on_students(cohort, []), *summary.on_files(piles, [], [], known)]
-        raise ValueError("\n".join([f"there is no {wanted}.ipynb to grade in {place}", *lines]))
-    for sheet in due:
-        if getattr(sheet, "has_draws", False) and sheet.name not in cohort.release.assignments:
-            raise ValueError(
-                f"{sheet.name} draws exercises for each student, so give its --release"
-            )
+        return [
+            f"there is no {' or '.join(names) or '<student>/<sheet>'}.ipynb to grade in {place}.",
+            *summary.on_students(cohort, []),
+            *summary.on_files(piles, [], [], known),
+        ]
+    return [
+        f"{sheet.name} draws exercises for each student, so give its --release"
+        for sheet in found
+        if getattr(sheet, "has_draws", False) and sheet.name not in cohort.release.assignments
+    ]
 
 
 def _strays(cohort: Cohort, piles: Piles) -> Iterator[Mark]:

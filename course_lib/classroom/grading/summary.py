@@ -72,8 +72,12 @@ def on_files(
             yield f"{_who(student)}: did not grade {', '.join(_names(works))} ({reason})."
 
 
-def on_marks(marks: Sequence[Mark], tasks: Sequence[Task]) -> Iterator[str]:
+def on_marks(cohort: Cohort, marks: Sequence[Mark], tasks: Sequence[Task]) -> Iterator[str]:
     """`marks` are those of the students and sheets of this run, as they now stand."""
+    if not cohort.release.key and any(mark.status == "other numbers" for mark in marks):
+        yield "Some notebooks have their own numbers. If they are from a release, give --release."
+    if cohort.is_own_folder:
+        return
     marks, never_set = [mark for mark in marks if mark.exercise], _in_no_notebook(tasks)
     for sheet, on_sheet in grouped(marks, lambda mark: mark.sheet).items():
         works = list(by_work(on_sheet).values())
@@ -94,6 +98,15 @@ def on_marks(marks: Sequence[Mark], tasks: Sequence[Task]) -> Iterator[str]:
             yield (
                 f"No notebook of {sheet} has {', '.join(absent)}. If you set only part of the "
                 "sheet, list that part in a file and give --assignment."
+            )
+
+
+def on_sheets(cohort: Cohort, not_due: Sequence[str], marks: Sequence[Mark]) -> Iterator[str]:
+    for sheet in not_due:
+        if len({mark.student for mark in marks if mark.sheet == sheet}) < len(cohort.piles):
+            yield (
+                f"Less than half the class worked on {sheet}, so nobody else was marked on it. If "
+                f"it was due, add --sheets {sheet}."
             )
 
 

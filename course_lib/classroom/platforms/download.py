@@ -9,7 +9,9 @@ from ..roster import ClassList, Student
 from ..spreadsheets import as_a_spreadsheet_saves
 from .archives import File, Parts, is_zip
 from .formats import BLACKBOARD, CANVAS, GITHUB, MOODLE, Platform, platform_of_entry
-from .matching import find, spellings, with_id, with_name
+from .matching import find, letters, spellings, with_id, with_name
+
+_DEEPEST_CLASS = 4  # folders above the students' own
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ def _sort_out(files: Sequence[File], depth: int, register: "_Register", download
                 download.loose.append(file)
                 continue
             student = owners.get(name) or Student(stem(name))
-            own_name = said.get("file") if platform else name
+            own_name = said.get("file")
             download.piles[student].append(
                 HandedIn(
                     file,
@@ -82,12 +84,13 @@ def _sort_out(files: Sequence[File], depth: int, register: "_Register", download
 
 def _wraps_a_class(files: list[File], depth: int, register: "_Register", is_alone: bool) -> bool:
     entries = _entries(files, depth)
-    if not entries or "exercises" in entries:
+    if not entries or "exercises" in entries or depth > _DEEPEST_CLASS:
         return False
     if register.owners(list(entries)):
         return True
-    if len(entries) == 1:
-        return _wraps_a_class(files, depth + 1, register, is_alone)
+    is_still_alone = is_alone and len(entries) == 1
+    if any(_wraps_a_class(own, depth + 1, register, is_still_alone) for own in entries.values()):
+        return True
     # With no names to go by: folders that hold notebooks of the same name are students' folders.
     notebooks = {(f.parts[depth], f.parts[-1]) for f in files if len(f.parts) > depth + 1}
     counts = Counter(name for _, name in notebooks if name.endswith(".ipynb"))
@@ -103,7 +106,7 @@ class _Register:
         """Whose each entry is, if its name says."""
         labels = [stem(entry) for entry in entries]
         prefix = self._prefix(labels, "-") if self.listed.platform is GITHUB else ""
-        claims, owners = _claims(entries), {}
+        claims, owners = _claims(entries), dict[str, Student]()
         for entry, label in zip(entries, labels):
             label = label.removeprefix(prefix)
             student = with_id(self.known, label) if entry in claims else find(self.known, label)
@@ -131,7 +134,8 @@ class _Register:
         elif not has_namesake:  # only its own worksheet knows Moodle's ids
             found = with_name(self.known, name)
         # An id from another assignment or another system can be a classmate's by chance.
-        if found and (spellings(name) & spellings(found.name) or not with_name(self.known, name)):
+        bearers = [student for student in self.known if letters(student.name) == letters(name)]
+        if found and (found in bearers or not bearers or not letters(name)):
             return found
         if found or (platform is MOODLE and (self.known or has_namesake)):
             return Student(f"{name} ({who})", name)

@@ -48,6 +48,12 @@ def spellings(name: str) -> frozenset[str]:
     return frozenset(re.sub(r"[\s\u0300-\u036f_.,'’`-]", "", order) for order in orders) - {""}
 
 
+@cache
+def letters(name: str) -> str:
+    """What a name has in any order of its parts. It can cast doubt on a match, and prove none."""
+    return "".join(sorted(min(spellings(name), default="")))
+
+
 def link(students: Sequence[Student], known: Iterable[Student]) -> dict[Student, Student]:
     """Those on a class list who are known from an earlier one, and who they were there.
 

@@ -20,13 +20,13 @@ NUMBER, CHOICE, FUNCTION, RANDOM = IDS = (
     "first-swap",
     "debug-stuck-die",
 )
-P = "passed"
+P, BLANK = "passed", {"too slow", "unreadable"}
 EXPECTED = {
     "correct": [P, P, P, P],
     "untouched": ["not tried"] * 4,
     "partly": ["wrong", P, "error", "not tried"],
     "stray": [P, P, P, P],
-    "loops": ["timeout", P, "timeout", P],
+    "loops": ["timeout", P, "too slow", P],
     "hog": [P, "out of memory", P, P],
     "dead": [P, P, "kernel died", P],
     "input": ["asked for input", P, "asked for input", P],
@@ -84,14 +84,16 @@ def hand_in(folder, release, pid_file):
     save("partly", partly.write(FUNCTION, "def first_swap(stickers):\n    return stickers[9999]"))
     stray = work("stray").solved().insert(2, STRAY.format(path=str(pid_file)))
     stray.write(CHOICE, "from mine import statements").insert(2, "exit()").insert(2, "def (")
-    stray.notebook.cells[1].source = "import not_installed\n" + stray.notebook.cells[1].source
+    stray.notebook.cells[1].source = (
+        "1 / 0\nimport not_installed\n" + stray.notebook.cells[1].source
+    )
     stray.write(RANDOM, "def average_rolls(rng):\n    return np.mean(rng.geometric(1 / 6, 100))")
     save("stray", stray)
     (folder / "stray" / "mine.py").write_text("statements = 'ac'")
     (folder / "stray" / "notes.txt").write_text("kept")
     loops = work("loops").solved().write(NUMBER, "while True:\n    print('again')")
     save("loops", loops.write(FUNCTION, "def first_swap(stickers):\n    while True: pass"))
-    hog = "heap = []\nfor _ in range(200): heap.append(b'x' * 10**7)\nstatements = 'ac'"
+    hog = "heap = []\nfor _ in range(200): heap.append(b'x' * 10**7)\nelse: statements = 'ac'"
     save("hog", work("hog").solved().write(CHOICE, hog))
     save(
         "dead",
@@ -145,7 +147,8 @@ def test_each_student_gets_the_right_rows(graded, student):
     rows = [r for r in graded.rows if r["student"].lstrip("'") == student and r["exercise"]]
     assert [row["status"] for row in rows] == EXPECTED[student]
     assert [(row["sheet"], row["exercise"]) for row in rows] == [(SHEET, name) for name in IDS]
-    assert [row["points"] for row in rows] == [str(int(s == P)) for s in EXPECTED[student]]
+    points = ["" if s in BLANK else str(int(s == P)) for s in EXPECTED[student]]
+    assert [row["points"] for row in rows] == points
 
 
 def test_the_run_succeeds_and_changes_no_submission(graded):
@@ -173,7 +176,7 @@ def test_totals_and_mistakes_add_up(graded):
     assert {
         name: (row[SHEET], row["total"], row["max_points"]) for name, row in totals.items()
     } == {
-        name: (str(statuses.count(P)), str(statuses.count(P)), "4")
+        name: (*["" if BLANK & {*statuses} else str(statuses.count(P))] * 2, "4")
         for name, statuses in EXPECTED.items()
     }
     mistakes = [r for r in table(graded.top / "grades-mistakes.csv") if r["exercise"] == CHOICE]
@@ -186,8 +189,7 @@ def test_totals_and_mistakes_add_up(graded):
 def test_the_instructor_hears_whose_numbers_they_were_and_the_student_does_not(graded):
     details = {(r["student"], r["exercise"]): r for r in table(graded.top / "grades-details.csv")}
     assert "given to correct" in details["copier", NUMBER]["note"]
-    assert details["'=1+1", NUMBER]["file"] == "week 1/Untitled (3).ipynb"
-    assert f"not {SHEET}.new.ipynb" in details["correct", NUMBER]["note"]
+    assert details["'=1+1", NUMBER]["file"] == "'=1+1/week 1/Untitled (3).ipynb"
     feedback = contents(graded.top / "grades-feedback")
     assert len(feedback) == len(EXPECTED)
     assert b"not the ones that you were given" in feedback["copier.md"]
@@ -200,7 +202,13 @@ def test_a_rerun_runs_nothing_and_writes_the_same(graded, capsys):
     main(
         ["grade", str(graded.top / "in"), "--out", str(graded.top / "grades.csv"), *graded.options]
     )
-    assert "Notebooks run: 0. Unchanged since the last run: 13." in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert "Notebooks run: 0. Unchanged since the last run: 13." in said
+    assert f"loops, {SHEET}: points left blank for {FUNCTION} (too slow)" in said
+    assert f"loops, {SHEET}: 0 for {NUMBER} (timeout)" in said
+    assert "broken: did not grade broken/final.ipynb (it is not valid JSON" in said
+    assert f"correct: did not grade correct/{SHEET}.new.ipynb (untouched)" in said
+    assert f"Nothing handed in, {SHEET}: absent." in said
     assert contents(graded.top) == before
 
 

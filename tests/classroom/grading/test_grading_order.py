@@ -1,7 +1,7 @@
 """Which notebook is which, and what is run and judged in what order. No kernel is needed."""
 
 import json
-import shutil
+from contextlib import suppress
 
 import pytest
 from hypothesis import given
@@ -13,20 +13,19 @@ from course_lib.classroom.grading.classmates import trace_numbers
 from course_lib.classroom.grading.marks import Outcome
 from course_lib.classroom.grading.pieces import HandIn, Piece
 from course_lib.classroom.grading.schedule import schedule
-from course_lib.classroom.grading.submissions import (
-    Cell,
-    cells_of,
-    find_submissions,
-    usual_sheet,
-    worked_sheet,
-)
-from course_lib.classroom.manifest import Release
-from course_lib.classroom.roster import Student
-from course_lib.classroom.sheets import answer_names
+from course_lib.classroom.grading.submissions import Cell, cells_of, read_pile
+from course_lib.classroom.platforms.archives import File
+from course_lib.classroom.platforms.download import HandedIn
+from course_lib.classroom.sheets import answer_names, chapter_sheet
 from tests.made_up import Work
 
 FIRST = "00-start-here"
 SHEET = [Cell(True, "import math"), Cell(True, "n = 9", "given", "a")]
+
+
+def read(path):
+    sheets = {chapter: chapter_sheet(chapter) for chapter in material.chapters()}
+    return read_pile([HandedIn(File((path.name,), path), (path.name,))], sheets)[0]
 
 
 def handed_in(*cells):
@@ -35,7 +34,9 @@ def handed_in(*cells):
     names, seen = {}, []
     for step in schedule(cells, SHEET, {"a": "x", "b": "y"}):
         if isinstance(step, Piece):
-            exec(step.source, names)
+            for statement in step.statements:
+                with suppress(Exception):
+                    exec(statement, names)
         else:
             seen.append((step.exercise, eval(step.expression, names)))
     return seen
@@ -60,6 +61,18 @@ def handed_in(*cells):
         (["def f(): return g()", "g = lambda: 4\nt = f()", "x = t"], [("a", 4)]),
         (["x = sum([1, 2])", "cl.check('a', x)", "sum = 0", "y = sum"], [("a", 3), ("b", 0)]),
         (["%%time\nx = 1", "%time y = 2"], [("a", 1), ("b", 2)]),
+        # A statement fails, or is not Python, and the answer does not depend on it.
+        (["1 / 0\nimport absent, math as m\nx = m.floor(2.5)"], [("a", 2)]),
+        (
+            ["my notes (\nif x := 0:\n    pass\nelse:\n    x = [\n3]\ndef f(:\n    y = 1"],
+            [("a", [3])],
+        ),
+        (
+            ["k = 2\nprint 'k'\n@(lambda f: f())\ndef x():\n    return k\ncl.check('a', x)"],
+            [("a", 2)],
+        ),
+        # The answer's cell was turned into Markdown.
+        ([Cell(False, "x = 7", "answer", "a"), "cl.check('a', x)"], [("a", 7)]),
     ],
 )
 def test_the_answer_that_the_student_meant_is_judged(cells, expected):
@@ -83,13 +96,12 @@ def test_the_order_of_cells_does_not_matter(cells):
 
 @pytest.mark.parametrize("chapter", material.chapters())
 def test_every_sheet_is_recognised_and_each_answer_is_judged_once(chapter, tmp_path):
-    Work(chapter).solved().lose_tags().save(tmp_path, "homework.ipynb.txt")
-    shutil.copy(material.ROOT / "notebooks" / f"{chapter}.ipynb", tmp_path)
-    (found,) = find_submissions(tmp_path)
-    assert (found.chapter, found.path.name) == (chapter, "homework.ipynb.txt")
-    names = answer_names(worked_sheet(chapter))
+    found = read(Work(chapter).solved().lose_tags().save(tmp_path, "homework.ipynb.txt"))
+    assert (found.sheet, found.problem) == (chapter, "")
+    assert read(material.ROOT / "notebooks" / f"{chapter}.ipynb").is_the_courses
+    names = answer_names(chapter_sheet(chapter).worked)
     for cells in (found.cells, cells_of(Work(chapter).solved().reverse().notebook)):
-        steps = schedule(cells, usual_sheet(chapter), names)
+        steps = schedule(cells, cells_of(chapter_sheet(chapter).blank()), names)
         asked = [(s.exercise, s.expression) for s in steps if isinstance(s, HandIn)]
         assert sorted(asked) == sorted(names.items())
 
@@ -101,26 +113,25 @@ def test_every_sheet_is_recognised_and_each_answer_is_judged_once(chapter, tmp_p
 )
 def test_a_file_that_is_no_notebook_is_unreadable(tmp_path, content):
     (tmp_path / "sheet 00.ipynb").write_bytes(content)
-    (found,) = find_submissions(tmp_path)
-    assert found.chapter == FIRST and found.problem
+    found = read(tmp_path / "sheet 00.ipynb")
+    assert found.sheet == FIRST and found.problem
 
 
 def test_damage_outside_the_cells_costs_nothing(tmp_path):
     work = Work(FIRST).solved()
     cells = [{**cell, "outputs": 1, "metadata": None} for cell in work.notebook.cells]
     (tmp_path / "a.ipynb").write_text(json.dumps({"cells": cells}), encoding="utf-16")
-    (found,) = find_submissions(tmp_path)
+    found = read(tmp_path / "a.ipynb")
     assert [cell.source for cell in found.cells] == [cell.source for cell in work.notebook.cells]
 
 
 def test_a_classmates_answer_is_noted_and_an_unknown_folder_is_not_accused():
     exercise = locate("price-of-precision")[1]
     numbers = {"runs_made": 50, "miss_now": 12, "miss_wanted": 3}
-    ada, bo = Student("ada"), Student("bo")
-    release = Release("key", {ada: {exercise.id: numbers}, bo: {}})
+    bo, release = "bo", {"ada": {exercise.id: numbers}, "bo": {}}
     typed = trace_numbers(Outcome("wrong", values=[800]), exercise, bo, release)
     assert typed.status == "wrong" and "classmate's numbers (ada)" in typed.note
     assert not trace_numbers(Outcome("wrong", values=[700]), exercise, bo, release).note
     copied = Outcome("wrong", numbers=numbers)
     assert trace_numbers(copied, exercise, bo, release).status == "classmate's numbers"
-    assert trace_numbers(copied, exercise, Student("add"), release).status == "other numbers"
+    assert trace_numbers(copied, exercise, "add", release).status == "other numbers"

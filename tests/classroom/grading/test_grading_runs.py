@@ -12,7 +12,7 @@ from course_lib.classroom.grading.marks import Outcome
 from course_lib.classroom.manifest import save_own_numbers
 from course_lib.classroom.roster import Student
 from course_lib.cli import main
-from tests.made_up import Work, table
+from tests.made_up import Work, put, table, worked_sheet
 
 FIRST, FIFTH, PROOF = "00-start-here", "05-confidence-intervals", "first-descent-proof"
 OWN = {"price-of-precision": {"runs_made": 50, "miss_now": 12, "miss_wanted": 3}}
@@ -25,7 +25,7 @@ def statuses(out):
 def test_a_students_own_folder_is_graded_with_its_own_numbers(tmp_path, capsys):
     folder = tmp_path / "ada"
     Work(FIRST, OWN).solved("price-of-precision").save(folder / "exercises")
-    Work(FIRST).solved().save(folder / "solutions")
+    put(folder, {f"solutions/{FIRST}.ipynb": worked_sheet(FIRST)})
     save_own_numbers(folder, OWN)
     assert main(["grade", str(folder), "--out", str(tmp_path / "own.csv")]) == 0
     assert f"{FIRST}: 1 of 4" in capsys.readouterr().out
@@ -35,6 +35,7 @@ def test_a_students_own_folder_is_graded_with_its_own_numbers(tmp_path, capsys):
     assert (folder / RECORDS).is_dir()
     grading = grade(tmp_path, tmp_path / "class.csv", sheets=["0"])
     assert statuses(tmp_path / "class.csv")["ada", "price-of-precision"] == "other numbers"
+    assert table(tmp_path / "class.csv")[0]["points"] == ""
     assert "give --release" in str(grading)
 
 
@@ -133,10 +134,10 @@ def test_nothing_typed_is_ever_dropped(proofs):
     with pytest.raises(ValueError, match="line 6 .* 'good' for points"):
         grade(folder, out)
     edit(out, ("good", "1"))
-    before = out.read_bytes()
-    with pytest.raises(ValueError, match="this run does not cover"):
-        grade(folder, out, sheets=["00"])
-    assert out.read_bytes() == before
+    before = table(out)
+    Work(FIRST).solved().save(folder / "007")
+    grade(folder, out, sheets=["00"])
+    assert [row for row in table(out) if row["sheet"] == FIFTH] == before
     out.write_text("id,name\n1,Ada\n")
     with pytest.raises(ValueError, match="does not have the columns"):
         grade(folder, out)
@@ -153,11 +154,12 @@ def test_a_fault_of_the_grader_is_reported_and_keeps_earlier_marks(proofs, monke
 
 def test_expected_students_and_sheets_get_rows(proofs):
     folder, out = proofs
+    out.unlink()
     grading = grade(folder, out, roster=[Student("1", "zoë"), Student("2")], sheets=["0", "5"])
     found = statuses(out)
     assert (found["1", PROOF], found["1", "first-swap"]) == ("manual", "missing")
     assert found["2", PROOF] == "missing"
-    assert "The roster has no student 'cut'." in grading.warnings
+    assert "Nobody on the class list is certainly 'cut'" in str(grading)
 
 
 @pytest.mark.parametrize(
