@@ -9,13 +9,14 @@ import argparse
 import os
 import sys
 import tempfile
+import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
-from benchmarks.timing import best_times
 from course_lib import material
 from course_lib.checks.catalogue import exercises
 from course_lib.classroom.grading.grade import grade
@@ -52,6 +53,13 @@ def execute(path: Path) -> None:
     ).execute()
 
 
+def timed(work: Callable[[], None]) -> tuple[float, float]:
+    """Seconds by the clock, and seconds of processor time with those of the kernels."""
+    clock, processor = time.perf_counter(), sum(os.times()[:4])
+    work()
+    return time.perf_counter() - clock, sum(os.times()[:4]) - processor
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sheets", type=int, default=12)
@@ -72,16 +80,17 @@ def main() -> int:
             with ProcessPoolExecutor(args.workers) as pool:
                 list(pool.map(execute, paths))
 
-        executing, grading = best_times(peer, ours, rounds=1)
+        executing, grading = timed(peer), timed(ours)
     expected = {"passed", "manual", "not tried", "missing"}
     is_right = set(statuses) <= expected and statuses.count("not tried") == untried
-    print("| Sheets | Workers | Grading | nbclient alone | Ratio | Target | Marks |")
-    print("|--:|--:|--:|--:|--:|--:|:--|")
-    print(
-        f"| {args.sheets} | {args.workers} | {grading:.0f} s | {executing:.0f} s "
-        f"| {grading / executing:.2f} | {TARGET} | {'right' if is_right else 'WRONG'} |"
-    )
-    return int(grading / executing > TARGET or not is_right)
+    print("| Sheets | Workers | Time | Grading | nbclient alone | Ratio | Target | Marks |")
+    print("|--:|--:|:--|--:|--:|--:|--:|:--|")
+    for kind, spent, peers in zip(("clock", "processor"), grading, executing):
+        print(
+            f"| {args.sheets} | {args.workers} | {kind} | {spent:.0f} s | {peers:.0f} s "
+            f"| {spent / peers:.2f} | {TARGET} | {'right' if is_right else 'WRONG'} |"
+        )
+    return int(any(a / b > TARGET for a, b in zip(grading, executing)) or not is_right)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,7 +11,7 @@ from typing import Any
 
 from ..files.cells import folded
 from ..files.options import Notes, ReadOptions
-from .platforms.formats import CANVAS, Platform, bare, platform_of_list
+from .platforms.formats import CANVAS, MOODLE, Platform, bare, platform_of_list
 from .spreadsheets import as_a_spreadsheet_saves, read_rows
 
 # Headings, without their spaces and punctuation. The first that a roster has identifies students.
@@ -115,9 +116,12 @@ def read_roster(path: Path, column: str | None = None, **options: Any) -> ClassL
     others = [
         i for h in (*(platform.ids if platform else _IDS), *_EMAILS) for i in _find(header, (h,))
     ]
-    complete = [i for i in others if all(_joined(cells, [i]) for _, cells in rows)]
+    complete = [i for i in others if len({_joined(c, [i]) for _, c in rows} - {""}) == len(rows)]
     ids = complete[:1] if platform and not column else []
     ids = ids or _id_columns(header, rows[0][1], column)
+    # A Moodle site may show only names. Namesakes then have just this assignment's ids.
+    counts = Counter(folded(_joined(cells, ids)) for _, cells in rows)
+    extra = _find(header, ("identifier",)) if platform is MOODLE and not column else []
     if header:
         headings = " and ".join(repr(header[i]) for i in ids)
         whose = f"This is a class list from {platform.name}. " if platform else ""
@@ -127,7 +131,10 @@ def read_roster(path: Path, column: str | None = None, **options: Any) -> ClassL
     places, lines = {}, dict[str, int]()
     for line, cells in rows:
         aliases = dict.fromkeys(_joined(cells, [i]) for i in others if [i] != ids)
-        student = Student(_joined(cells, ids), _joined(cells, names), tuple(filter(None, aliases)))
+        own_ids = ids + extra if counts[folded(_joined(cells, ids))] > 1 else ids
+        student = Student(
+            _joined(cells, own_ids), _joined(cells, names), tuple(filter(None, aliases))
+        )
         if not student.id:
             raise ValueError(
                 f"line {line} of {path} has nothing in the column that identifies students; fill "

@@ -104,7 +104,7 @@ def _standing_alone(cells: list[NotebookNode], sheet: Sheet, made: set[str]) -> 
     for cell in cells:
         makers = list(_makers(cell, sheet, made))
         if role_of(cell)[0] or not any(role_of(maker)[0] for maker in makers):
-            helpers = [maker for maker in makers if role_of(maker)[0] != "answer"]
+            helpers = [maker for maker in makers if role_of(maker)[0] in (None, "given")]
             kept += [*(nbformat.v4.new_code_cell(helper.source) for helper in helpers), cell]
             made |= _made(kept)
         elif kept and kept[-1].cell_type == "markdown" and not role_of(kept[-1])[0]:

@@ -8,6 +8,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, get_args
 
+from ...checks.catalogue import locate
 from ...files.cells import folded
 from ...files.options import Notes, ReadOptions
 from ..folder import write_whole
@@ -208,6 +209,7 @@ class Gradebook:
             written = dict(json.loads((self._records / "written.json").read_bytes()))
         details = _report(beside(self.path, "details.csv"), *COLUMNS[:3])
         totals = _report(beside(self.path, "totals.csv"), "student")
+        mistakes = _report(beside(self.path, "mistakes.csv"), "sheet", "exercise", "mistake")
         ids = {json.loads(key)[0] for key in written} | {student for (student,) in totals}
         for _, row in self._rows():
             key = (_before_saving(row["student"], ids), row["sheet"], row["exercise"])
@@ -217,7 +219,10 @@ class Gradebook:
             mark = _from_row(key, {**row, **details.get(key, {})})
             mark.outcome.waits &= points is None and row["status"] == mark.status
             name = totals.get(key[:1], {}).get("name", "")
-            self._written[key] = replace(mark, digest=digest, name=name)
+            advice = mistakes.get((*key[1:], mark.outcome.mistake or ""), {}).get("advice", "")
+            with suppress(ValueError):
+                mark.title = locate(mark.exercise)[1].title
+            self._written[key] = replace(mark, digest=digest, name=name, advice=advice)
             if points == 0 and row["status"] in ("unreadable", "not recognised"):
                 self._old_zeros.add(key)
 

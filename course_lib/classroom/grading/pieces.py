@@ -17,7 +17,7 @@ _LONGEST_STATEMENT = 50  # in lines that are not indented
 
 @dataclass(eq=False)
 class Piece:
-    """A cell's code, the part of it between two checks, or one of its opening imports."""
+    """A cell's code, the part of it between two checks or imports, or one import."""
 
     statements: list[str]  # run one at a time, so that a failure leaves the others to run
     cell: int  # counted from 1; 0 for a cell of the sheet that stands in for a lost one
@@ -80,11 +80,15 @@ def _split(
     for statement in statements:
         hand_ins = list(_hand_ins(statement))
         call = statement.value if isinstance(statement, ast.Expr) else None
+        # An import stands alone, so that one which fails is blamed only where it is needed.
+        is_import = isinstance(statement, _IMPORTS)
+        if waiting and is_import:
+            yield _piece(source, waiting, cell, answers)
+            waiting = []
         # The grader makes its own check, with the numbers on record.
         if not (_hand_in(call) or _called(call) in ("use_numbers", "use_sheet")):
             waiting.append(statement)
-        # A package that only the student has should not take the cell's other imports with it.
-        if waiting and (hand_ins or all(isinstance(s, _IMPORTS) for s in waiting)):
+        if waiting and (hand_ins or is_import):
             yield _piece(source, waiting, cell, answers)
             waiting = []
         yield from hand_ins

@@ -81,7 +81,7 @@ def read_pile(
         folder = item.parts[-2] if item.parts[:-2] in copies_of_course and item.parts[1:] else ""
         is_worked = folder == "solutions" and any(MARKER.search(c.source) for c in work.cells)
         if is_worked or (folder == "docs" and not work.is_notebook) or _is_lesson(work, sheets):
-            work = Submission(item, problem="from the course, and no sheet", is_the_courses=True)
+            work = Submission(item, problem="it is the course's own", is_the_courses=True)
         found.append(work)
     return found
 

@@ -1,8 +1,8 @@
 """What the instructor is told after a run: the files not graded, and the doubtful marks."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from os.path import commonprefix
 
 from ... import material
 from ..platforms.formats import MOODLE, platform_of_entry
@@ -13,7 +13,7 @@ from .marks import Mark, by_work, grouped
 from .submissions import Submission, is_attempted, mentioned
 from .tasks import Piles, Task
 
-_MOST_IN_A_FOLDER = 3  # files that are named one by one, if none of them may be work
+_UNTOUCHED = "untouched, or the course's own"
 # A 0 with one of these may be the student's fault, or may not.
 _WORTH_A_LOOK = (
     "no answer",
@@ -69,7 +69,8 @@ def on_files(
                 ids = ", ".join(map(repr, unknown))
                 yield f"{_who(student)}: {work.shown} checks {ids}, which no sheet has."
         for reason, works in grouped(left, partial(_reason, due=due, sheets=sheets)).items():
-            yield f"{_who(student)}: did not grade {', '.join(_names(works))} ({reason})."
+            names = _names(works, most=3 if reason == _UNTOUCHED else 20)
+            yield f"{_who(student)}: did not grade {names} ({reason})."
 
 
 def on_marks(cohort: Cohort, marks: Sequence[Mark], tasks: Sequence[Task]) -> Iterator[str]:
@@ -102,6 +103,14 @@ def on_marks(cohort: Cohort, marks: Sequence[Mark], tasks: Sequence[Task]) -> It
 
 
 def on_sheets(cohort: Cohort, not_due: Sequence[str], marks: Sequence[Mark]) -> Iterator[str]:
+    """`marks` are all that there are, from earlier runs too."""
+    for sheet, own in grouped(marks, lambda mark: mark.sheet).items():
+        maxima = {sum(mark.max_points for mark in work) for work in by_work(own).values()}
+        if max(maxima) - min(maxima) > 1e-6:
+            yield (
+                f"Some marks for {sheet} are out of {min(maxima):g}, and some out of "
+                f"{max(maxima):g}. If you have changed it, grade the earlier work again."
+            )
     for sheet in not_due:
         if len({mark.student for mark in marks if mark.sheet == sheet}) < len(cohort.piles):
             yield (
@@ -135,24 +144,22 @@ def _in_no_notebook(tasks: Sequence[Task]) -> dict[str, list[str]]:
 
 def _reason(work: Submission, due: Sequence[str], sheets: Mapping[str, Sheet]) -> str:
     if work.problem:
-        return work.problem
+        return _UNTOUCHED if work.is_the_courses else work.problem
     if not work.sheet:
         return "it has none of the exercises"
     if work.sheet not in sheets:
         return f"it is the assignment {work.sheet}; give its --release or --assignment"
     if not is_attempted(work, sheets[work.sheet]):
-        return "untouched"
+        return _UNTOUCHED
     return "another copy did as well or better" if work.sheet in due else f"it is {work.sheet}"
 
 
-def _names(works: Sequence[Submission]) -> Iterator[str]:
-    folders = Counter(work.shown.rpartition("/")[0] for work in works)
-    may_be_work = any(w.handed_in.file.problem or (w.sheet and w.problem) for w in works)
-    for folder, count in folders.items():
-        if folder and count > _MOST_IN_A_FOLDER and not may_be_work:
-            yield f"{count} files in {folder}/"
-        else:
-            yield from (work.shown for work in works if work.shown.rpartition("/")[0] == folder)
+def _names(works: Sequence[Submission], most: int) -> str:
+    """Their paths, or if there are more than `most`, their number and the folder that has them."""
+    folder = "/".join(commonprefix([work.handed_in.file.parts[:-1] for work in works]))
+    if len(works) > most and folder:
+        return f"{len(works)} files in {folder}/"
+    return ", ".join(work.shown for work in works)
 
 
 def _exercises(marks: Iterable[Mark]) -> str:

@@ -94,8 +94,10 @@ def _requirements() -> list[str]:
 def _course() -> Iterator[tuple[str, Path]]:
     """Laid out as an installed wheel is, since the course is on no package registry."""
     package = Path(material.__file__).parent
-    for file in sorted([*package.rglob("*.py"), *package.rglob("*.pyi")]):
-        yield f"course_lib/{file.relative_to(package).as_posix()}", file
+    for file in sorted(package.rglob("*")):
+        name = file.relative_to(package)
+        if file.is_file() and not {"__pycache__", "_course"} & set(name.parts):
+            yield f"course_lib/{name.as_posix()}", file
     for part in ("notebooks", "solutions", "exercises"):
         for file in sorted((material.ROOT / part).glob("[!.]*.*")):
             yield f"course_lib/_course/{part}/{file.name}", file

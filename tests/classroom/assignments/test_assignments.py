@@ -128,6 +128,9 @@ def test_an_assignment_marks_its_part_of_a_whole_sheet(simcourse, no_kernels):
     put(Path("in"), {"a/0.ipynb": first, "a/1.ipynb": Work("01-sample-statistics").solved()})
     assert "checks 'my-own', which no sheet has" in simcourse("grade in --assignment w.toml")
     assert [(row["sheet"], row["points"]) for row in table(Path("grades.csv"))] == [("w", "2")] * 2
+    edit("w.toml", "points = 2", "points = 3")
+    put(Path("late"), {"b/0.ipynb": first})
+    assert "out of 4, and some out of 6" in simcourse("grade late --assignment w.toml")
 
 
 def test_with_no_class_list_everybody_gets_one_notebook(simcourse, no_kernels):

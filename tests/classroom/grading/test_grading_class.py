@@ -207,7 +207,7 @@ def test_a_rerun_runs_nothing_and_writes_the_same(graded, capsys):
     assert f"loops, {SHEET}: points left blank for {FUNCTION} (too slow)" in said
     assert f"loops, {SHEET}: 0 for {NUMBER} (timeout)" in said
     assert "broken: did not grade broken/final.ipynb (it is not valid JSON" in said
-    assert f"correct: did not grade correct/{SHEET}.new.ipynb (untouched)" in said
+    assert f"correct: did not grade correct/{SHEET}.new.ipynb (untouched" in said
     assert f"Nothing handed in, {SHEET}: absent." in said
     assert contents(graded.top) == before
 

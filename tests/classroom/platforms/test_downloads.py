@@ -50,8 +50,13 @@ def sorted_out(listed, names):
         (MOODLE, ["zo@example.org", "ss1@example.org", "ss2@example.org"]),
         (BLACKBOARD, ["z_o", "o", "ss"]),
         (GITHUB, ["1", "2", "3"]),
+        (
+            MOODLE.replace("Email address", "Group"),
+            ["Zoë O'Test", "Sam Same Participant 72", "Sam Same Participant 73"],
+        ),
+        (BLACKBOARD.replace(",o,", ",o,3"), ["z_o", "o", "ss"]),
     ],
-    ids=range(4),
+    ids=range(6),
 )
 def test_a_platforms_class_list_needs_no_option(tmp_path, text, ids):
     assert [student.id for student in class_list(tmp_path, text).students] == ids
