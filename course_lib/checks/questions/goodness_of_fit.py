@@ -1,11 +1,13 @@
 """Sheet 11: goodness of fit."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.random import Generator
 from scipy import special
 
@@ -13,6 +15,7 @@ from ...methods.arguments import Floats
 from ...methods.inputs.families import FAMILIES
 from ...methods.inputs.goodness_of_fit import anderson_darling, cramer_von_mises, kolmogorov_smirnov
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
+from ..repairs import LOCATION_FITTED
 
 Cdf = Callable[[Any], Floats]
 
@@ -87,6 +90,12 @@ def _two_models(
     return statistic(gamma.cdf(x, *fitted)), statistic(_fitted_normal(x, ddof, power))
 
 
+def _with_location_fitted(p: SimpleNamespace) -> tuple[Floats, Floats]:
+    with warnings.catch_warnings(action="ignore"):
+        u = scipy.stats.gamma.cdf(np.sort(p.lane_times), *scipy.stats.gamma.fit(p.lane_times))
+        return _a_squared(u), _two_models(p)[1]
+
+
 def _null_draw(
     n: int, mean: float, sd: float, rng: Generator, size: int = 1, ddof: int = 0, power: int = 1
 ) -> Floats:
@@ -101,6 +110,11 @@ def _refitted_p(data: Floats, resamples: Floats, refit: bool = True, add: int = 
     null = kolmogorov_smirnov(_fitted_exponential(resamples, None if refit else data.mean()))
     hits = np.sum(null >= kolmogorov_smirnov(_fitted_exponential(data)))
     return float((add + hits) / (add + len(null)))
+
+
+def _one_fit_for_all(data: Floats, resamples: Floats) -> float:
+    null = kolmogorov_smirnov(_fitted_exponential(resamples, resamples.mean()))
+    return (1 + np.sum(null >= kolmogorov_smirnov(_fitted_exponential(data)))) / (1 + len(null))
 
 
 def _refit_cases(rng: Generator) -> Iterator[Case]:
@@ -147,6 +161,8 @@ def _power_cases(rng: Generator) -> Iterator[Case]:
     spread = pool[np.argsort(cramer_von_mises(_fitted_exponential(pool)))[25::50]]
     label = "300 studies of 15 exponential values, with only 10 null samples"
     yield Case(label, rng.exponential(3, (300, 15)), rng.permutation(spread), 0.2)
+    # Only at a high level does B + 2 in place of B + 1 reject one more of the ten.
+    yield Case(f"{label} and a level of 0.67", rng.exponential(3, (300, 15)), spread, 0.67)
 
 
 EXERCISES = [
@@ -165,7 +181,7 @@ EXERCISES = [
         lesson="The data count as one more sample from the model, so p can never be 0.",
         hints=[
             "A hit is a resample that fits at least as badly as the data. Does a tie count?",
-            "Count the data themselves too, both above and below the line.",
+            "Count the data themselves too, in both the numerator and the denominator.",
         ],
         mistakes=[
             Mistake(
@@ -202,7 +218,7 @@ EXERCISES = [
         vary=lambda rng: {"cell_counts": 3 + rng.multinomial(56, rng.dirichlet([12] * 8))},
         parts=("statistic", "p"),
         truth=_pearson,
-        lesson="Each fitted parameter costs the table one degree of freedom.",
+        lesson="Each fitted parameter removes one degree of freedom.",
         hints=[
             "The cells are equally likely, so each expects the total over the number of cells.",
             "Start from one degree of freedom fewer than the cells, and count the gamma's "
@@ -216,8 +232,8 @@ EXERCISES = [
             ),
             Mistake(
                 "one degree too many",
-                "You have one degree of freedom too many. The fixed total uses one up, and so "
-                "does each parameter.",
+                "You have one degree of freedom too many. The fixed total uses one of them, and "
+                "so does each parameter.",
                 partial(_pearson, lost=2),
             ),
             Mistake(
@@ -240,7 +256,8 @@ EXERCISES = [
             "a": "A long right tail with a short left one puts *both* ends above the line.",
             "b": "Short tails would put the largest values below the line and the smallest above.",
             "c": "The largest values are larger than the normal expects, and the smallest smaller.",
-            "d": "The sd was fitted. And a wrong sd tilts the points, but leaves them straight.",
+            "d": "The sd was fitted. And with a wrong sd, the points would still lie on a "
+            "straight line, with another slope.",
         },
         hints=[
             "Take the point furthest right. Is the value larger or smaller than the model expects?",
@@ -257,7 +274,7 @@ EXERCISES = [
         atol=1e-4,
         lesson="The largest gap is always at a step, on one side of it or the other.",
         hints=[
-            "Sort the data, and put them through `cdf`.",
+            "Sort the data, and apply `cdf` to them.",
             "At the ith value the empirical CDF jumps from (i − 1)/n to i/n. Compare with both.",
         ],
         mistakes=[
@@ -268,7 +285,7 @@ EXERCISES = [
             ),
             Mistake(
                 "only before each step",
-                "You look only at the foot of each step. Does your i run from 0?",
+                "You look only at the bottom of each step. Does your i run from 0?",
                 _on_sorted(lambda u, i, n: np.max(abs((i - 1) / n - u))),
             ),
             Mistake(
@@ -296,9 +313,10 @@ EXERCISES = [
         truth=_on_sorted(lambda u, i, n: _a_squared(u)),
         rtol=1e-4,
         atol=1e-4,
-        lesson="A value far out in either tail makes a logarithm large, so A² notices it.",
+        lesson="A value far out in either tail makes a logarithm large, so A² is sensitive to the "
+        "tails.",
         hints=[
-            "Sort the data, and put them through `cdf` to get u. The formula's i starts at 1.",
+            "Sort the data, and apply `cdf` to get u. The formula's i starts at 1.",
             "The ith term pairs the ith *smallest* u with the ith *largest*. `u[::-1]` is u "
             "backwards.",
         ],
@@ -330,18 +348,18 @@ EXERCISES = [
             ),
             Mistake(
                 "reversed index off by one",
-                "The second logarithm is one place out. The smallest u pairs with the largest, "
-                "but `u[-0]` is `u[0]`.",
+                "The second logarithm has an index that is off by one. The smallest u pairs with "
+                "the largest, but `u[-0]` is `u[0]`.",
                 _on_sorted(lambda u, i, n: anderson_darling(u, 1 - np.roll(u, -1))),
             ),
             Mistake(
                 "last term left out",
-                "Your sum has n − 1 terms. `range(1, n)` stops short of n.",
+                "Your sum has n − 1 terms. `range(1, n)` ends at n − 1.",
                 _on_sorted(lambda u, i, n: -n - np.sum(((2 * i - 1) * _logs(u))[:-1]) / n),
             ),
             Mistake(
                 "leading term left out",
-                "That is too large by exactly n. What stands in front of the sum?",
+                "That is too large by exactly n. Which term comes before the sum?",
                 _on_sorted(lambda u, i, n: _a_squared(u) + n),
             ),
             Mistake(
@@ -417,9 +435,10 @@ EXERCISES = [
                 "Your gamma matches the mean and variance. Fit it by maximum likelihood.",
                 partial(_two_models, moments=True),
             ),
+            Mistake("location fitted", LOCATION_FITTED, _with_location_fitted, loosely=True),
             Mistake(
                 "not sorted",
-                "A² is nowhere near so large. Are the times in order?",
+                "Those values come from unsorted data. Sort the times first.",
                 partial(_two_models, order=np.array),
             ),
             Mistake(
@@ -434,13 +453,13 @@ EXERCISES = [
         title="What does p say?",
         truth="be",
         options={
-            "a": "p is worked out by *supposing* that the family is right. It cannot also be the "
+            "a": "p is computed by *supposing* that the family is right. It cannot also be the "
             "probability of that.",
             "b": "This is the definition of the p-value.",
             "c": "With 40 values the test has little power. A wrong family often gets a large p.",
             "d": "Tables are for a curve fixed in advance. They expect larger gaps, so they give a "
             "*larger* p.",
-            "e": "Power grows with n, and real data never follow a family exactly.",
+            "e": "The power of the test grows with n, and real data never follow a family exactly.",
         },
         hints=[
             "What did the bootstrap assume in order to draw its resamples?",
@@ -474,8 +493,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "no refit",
-                "That is the distribution in the tables. You measure the sample against the curve "
-                "that made it, not against its own fit.",
+                "That is the distribution in the printed tables. Compare the sample with its own "
+                "fitted normal, not with the normal that it was drawn from.",
                 lambda n, mean, sd, rng: cramer_von_mises(np.sort(rng.random(n))),
             ),
             Mistake(
@@ -490,7 +509,7 @@ EXERCISES = [
             ),
             Mistake(
                 "constant left out",
-                "They fall short by about 1/(12n). Look at what stands in front of the sum.",
+                "They are too small by about 1/(12n). Which term comes before the sum?",
                 lambda n, mean, sd, rng: _null_draw(n, mean, sd, rng) - 1 / (12 * n),
             ),
             Mistake(
@@ -521,9 +540,14 @@ EXERCISES = [
             ),
             Mistake(
                 "no refit",
-                "The last line is mended. But the resamples are still measured against the data's "
+                "The last line is fixed. But the resamples are still measured against the data's "
                 "fit.",
                 partial(_refitted_p, refit=False),
+            ),
+            Mistake(
+                "one fit for all resamples",
+                "You fit one mean to all the resamples together. Each resample needs its own fit.",
+                _one_fit_for_all,
             ),
             Mistake(
                 "hits over B",
@@ -544,7 +568,7 @@ EXERCISES = [
         cases=_power_cases,
         truth=_power,
         points=2,
-        lesson="Give it exponential studies, and the same function measures the size.",
+        lesson="Give it exponential studies, and the same function measures the Type I error rate.",
         hints=[
             "Write a function for the W² of one sample against its own fitted exponential. Apply "
             "it to the null samples once, outside the loop over studies.",
@@ -571,12 +595,12 @@ EXERCISES = [
             Mistake(
                 "critical value interpolated",
                 "`np.quantile` puts the critical value between two null statistics, which rejects "
-                "a little too often. Work out each study's p from its hits.",
+                "a little too often. Compute each study's p from its hits.",
                 _power_by_quantile,
             ),
             Mistake(
                 "share not rejected",
-                "That is the share of studies in which the model survives.",
+                "That is the share of studies in which the model is not rejected.",
                 partial(_power, rejects=np.greater),
             ),
             Mistake(
