@@ -97,10 +97,14 @@ def new_cells(cells: Sequence[Cell], sheet: Sheet) -> list[Cell]:
 
 
 def is_attempted(work: Submission, sheet: Sheet) -> bool:
-    """Whether any of the sheet's blanks has been filled."""
-    text = _text(work.cells)
-    has_new_answer = any(cell.role == "answer" for cell in new_cells(work.cells, sheet))
-    return has_new_answer or len(BLANKS.findall(text)) < max(1, len(mentioned(text, sheet)))
+    """Whether a blank has gone, or an answer stands beside one. The wording may be an older one."""
+    text, names = _text(work.cells), "|".join(answer_names(sheet.worked).values())
+    answer = (
+        rf"^(?:{names}) *=(?! *\.\.\.)|^def (?:{names})\(.*\n(?:(?: .*)?\n)*? +return (?!\.\.\.)"
+    )
+    if any(re.search(answer, c.source, re.M) for c in new_cells(work.cells, sheet) if c.is_code):
+        return True
+    return len(BLANKS.findall(text)) < max(1, len(mentioned(text, sheet)))
 
 
 def mentioned(text: str | Sequence[Cell], sheet: Sheet) -> set[str]:

@@ -1,7 +1,7 @@
 """A folder or a zip as a list of files, with every zip inside it opened too.
 
-What is unpacked goes under a serial number in the scratch folder. A name from an archive is never
-used as a path there, so no name can lead outside it.
+What is unpacked goes under a serial number in the scratch folder. So no name in an archive can
+lead outside it.
 """
 
 import itertools
@@ -169,7 +169,9 @@ def _parts(member: zipfile.ZipInfo) -> Parts:
     name = member.filename
     if not member.flag_bits & _HAS_UTF8_NAME:
         name = next(iter(rereadings(name, ["utf-8"])), name)  # as macOS writes them
-    return tuple(tidy(part) for part in re.split(r"[/\\]", name) if part.strip(". "))
+    # Data files go beside a notebook under these names, from which "C:" or ".." would lead away.
+    parts = map(tidy, re.split(r"[/\\]", name.replace(":", "_")))
+    return tuple(part for part in parts if part.strip(". "))
 
 
 def rereadings(

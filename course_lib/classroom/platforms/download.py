@@ -71,7 +71,7 @@ def _sort_out(files: Sequence[File], depth: int, register: "_Register", download
                 download.loose.append(file)
                 continue
             student = owners.get(name) or Student(stem(name))
-            own_name = said.get("file")
+            own_name = said.get("file", "").rstrip(". ")
             download.piles[student].append(
                 HandedIn(
                     file,

@@ -102,6 +102,17 @@ def test_work_that_could_not_be_read_is_blank_and_named(grade, files):
     assert "0 of 4" not in Path("grades-feedback/b.md").read_text("utf-8")
 
 
+def test_a_sheet_is_due_if_it_has_answers_and_not_because_its_wording_is_older(grade):
+    older = (
+        Work(SECOND)
+        .rename("total_of_squares", "squares")
+        .rename("import numpy", "import os, numpy")
+    )
+    beside_the_blank = Work(FIRST).insert(12, "def first_swap(s):\n    n = 1\n\n    return n")
+    grade({"a/0.ipynb": beside_the_blank, "a/1.ipynb": older, "b/1.ipynb": older})
+    assert {row["sheet"] for row in table(GRADES)} == {FIRST}
+
+
 def test_a_damaged_copy_may_hold_what_the_readable_one_lacks(grade):
     grade({f"a/{N}": ONE, f"a/{FIRST} (1).ipynb": "{", f"b/{N}": ONE, f"b/{FIRST}.pdf": "%PDF"})
     assert [row["points"] for row in table(GRADES)] == ["", "", "1", "", "0", "0", "1", "0"]

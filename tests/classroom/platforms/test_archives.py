@@ -28,7 +28,7 @@ def test_no_name_leads_out_of_the_scratch_folder(tmp_path_factory, steps):
     top = tmp_path_factory.mktemp("names")
     found = listed(top, {"/".join([*steps, "x"]): "1", "\\".join([*steps, "y"]): "2"})
     assert sorted(found.values()) == [b"1", b"2"]
-    assert not any(part in ("..", "") for name in found for part in name.split("/"))
+    assert not any(part in ("..", "", "C:") for name in found for part in name.split("/"))
     assert set(contents(top)) == {"in.zip", "scratch/0", "scratch/1"}
 
 
