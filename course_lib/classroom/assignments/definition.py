@@ -5,7 +5,7 @@ import re
 import tomllib
 import traceback
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -45,6 +45,10 @@ class Assignment(Sheet):
     @property
     def has_draws(self) -> bool:
         return any(part.draw for part in self.parts)
+
+    def drawn(self, rank: Callable[[str], Any]) -> set[str]:
+        """One student's exercises: from each part, those that `rank` puts first."""
+        return {name for part in self.parts for name in sorted(part.ids, key=rank)[: part.draw]}
 
     def given(self, numbers: Numbers | None) -> Sheet:
         chosen = [e for e in self.exercises if not numbers or e.id in numbers]

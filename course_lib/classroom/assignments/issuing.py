@@ -98,7 +98,7 @@ def _numbers(assignment: Assignment, student: Student, record: Release) -> Numbe
         seed = record.seed("draw", folded(student.id), assignment.name, name)
         return name not in before, np.random.default_rng(seed).random()
 
-    ids = {name for part in assignment.parts for name in sorted(part.ids, key=rank)[: part.draw]}
+    ids = assignment.drawn(rank)
     known = record.students.get(student, {}) | before
     numbers = {}
     for exercise in (exercise for exercise in assignment.exercises if exercise.id in ids):

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...checks import Exercise
+from ..assignments.definition import Assignment
 from ..roster import Student
 from ..sheets import Numbers, Sheet
 from . import results
@@ -162,8 +163,10 @@ def _task(
 
 def _seen(works: Sequence[Submission], sheet: Sheet) -> Numbers | None:
     """With no record of a student's draw, their notebook has to say which exercises they got."""
-    ids = [name for work in works for name in mentioned(work.cells, sheet)]
-    return {name: {} for name in ids} if getattr(sheet, "has_draws", False) else None
+    if not isinstance(sheet, Assignment):
+        return None
+    seen = {name for work in works for name in mentioned(work.cells, sheet)}
+    return {name: {} for name in sheet.drawn(lambda name: name not in seen)}
 
 
 def _may_be_work(work: Submission) -> bool:

@@ -122,6 +122,16 @@ def test_draws_are_even_and_stay_when_the_class_or_the_assignment_changes(simcou
     assert Path("release/s1/w.ipynb").read_text() == "my work"
 
 
+def test_students_who_are_not_in_the_release_have_the_same_maximum(simcourse, no_kernels):
+    edit("quiz-1.toml", "private", "public")
+    simcourse(f"{RELEASE} quiz-1.toml")
+    work = answered("release/a/quiz-1.ipynb", error_of_mean_wait="std_error = 1")
+    put(Path(), {"list.csv": "id\nnew\nabsent", "in/new/quiz-1.ipynb": work})
+    assert "the numbers given to a" in simcourse("grade in --release release --roster list.csv")
+    totals = table(Path("grades-totals.csv"))
+    assert [(row["total"], row["max_points"]) for row in totals] == [("0", "3"), ("2", "3")]
+
+
 def test_an_assignment_marks_its_part_of_a_whole_sheet(simcourse, no_kernels):
     put(Path(), {"w.toml": "[[part]]\nexercises = ['first-swap', 'change-of-unit']\npoints = 2"})
     first = Work("00-start-here").solved().insert(2, "cl.check('my-own', 4)")
