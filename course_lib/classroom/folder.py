@@ -145,7 +145,7 @@ def write_whole(path: Path, content: bytes) -> None:
         os.replace(draft, path)
     except OSError as error:
         advice = ". If another program has it open, close it there and try again"
-        reason = f"{error.strerror}{advice if isinstance(error, PermissionError) else ''}"
+        reason = f"{error.strerror or error}{advice if isinstance(error, PermissionError) else ''}"
         raise OSError(error.errno, reason, str(path)) from None
     finally:
         with suppress(OSError):

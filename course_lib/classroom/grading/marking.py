@@ -166,7 +166,7 @@ class _Sitting:
         if reply.stopped or reply.result is None:
             return self._trouble(reply, "Your answer")
         status, feedback, mistake, values = json.loads(reply.result)
-        if mistake == "error":
+        if mistake == "error" or "ModuleNotFoundError:" in feedback:
             return Outcome(_kind_of(feedback), feedback)
         return Outcome(status, feedback, mistake, values=values)
 
