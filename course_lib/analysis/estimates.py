@@ -12,10 +12,11 @@ import numpy as np
 
 from ..methods.arguments import Floats
 from ..methods.batches import means_of_batches
+from ..methods.independence import looks_correlated
 from ..methods.interval import Interval
 from ..methods.long_runs.steady_state import BATCHES, steady_state
-from ..methods.long_runs.warm_up import mser, replication_deletion, welch_average
-from ..methods.means import critical_value, mean_interval
+from ..methods.long_runs.warm_up import mser, welch_average
+from ..methods.means import critical_value, mean_interval, sample_skewness
 from ..methods.proportions import proportion_interval
 from ..methods.resampling.bootstrap import bootstrap
 from ..methods.runs.stopping import runs_needed
@@ -23,6 +24,10 @@ from ..methods.runs.stopping import runs_needed
 INDEPENDENT, LONG_RUN, SEVERAL_RUNS = "independent", "long-run", "several-runs"
 FEW_RUNS = 5
 MOST_TO_RESAMPLE = 5000
+PARTS = 8  # into which a run is cut, to look for skew
+INDEPENDENT_PARTS = 5.5  # about what they are worth, since neighbouring parts are alike
+SHORT_RUN = 100  # rows
+STARTS = "At the start of a run, the values are"
 ONE_SEED = "Check that the model does not set the same seed at the start of each run."
 
 
@@ -40,6 +45,11 @@ class Estimate:
     unequal: bool = False  # whether the runs differ in length
     also: Interval | None = None  # the other mean of unequal runs, or a second opinion under skew
     least_length: int | None = None  # set if one long run is too short to trust
+    start: str | None = None  # "lower" or "higher", if several runs start so against their rest
+    # For a level: how long each value lasted, and each run. `paths` and `warm_up` then count equal
+    # slices of time, not values.
+    durations: Floats | None = field(default=None, repr=False)
+    spans: Sequence[float] = field(default=(), repr=False)
 
 
 def from_independent(values: Floats, confidence: float, zero_or_one: bool = False) -> Estimate:
@@ -55,7 +65,7 @@ def from_independent(values: Floats, confidence: float, zero_or_one: bool = Fals
             doubt = f"Every run gave {values[0]:g}. The interval holds only for 0/1 output."
             interval = _doubted(interval, doubt)
     else:
-        interval = mean_interval(values, confidence)
+        interval = _t_interval(values, confidence)
         skewed = interval.warnings and interval.width > 0
         if skewed and 20 <= n <= MOST_TO_RESAMPLE:
             # A fixed seed, so that one file always gives one answer.
@@ -108,13 +118,13 @@ def from_several_runs(
     units = means = np.array([path.mean() for path in kept])
     values, doubts, other = np.concatenate(paths), _few(len(paths)), None
     if np.ptp(counts) == 0:
-        interval = replace(replication_deletion(paths, warm_up, confidence), method="t, run means")
+        interval = replace(_t_interval(means, confidence), method="t, run means")
     else:
         ratio = means[0] + np.average(means - means[0], weights=counts)
         # These have the ratio as their mean, and its standard error by the CLT as their own.
         weighted = ratio + (means - ratio) * counts / counts.mean()
-        interval = replace(mean_interval(weighted, confidence), method="ratio of run totals")
-        other = replace(mean_interval(means, confidence), method="t, run means")
+        interval = replace(_t_interval(weighted, confidence), method="ratio of run totals")
+        other = replace(_t_interval(means, confidence), method="t, run means")
         if per == "run":
             interval, other = other, interval
         else:
@@ -122,11 +132,12 @@ def from_several_runs(
             doubts += _lopsided(counts)
     if np.ptp(values) == 0:  # means of equal values can differ in their last digit
         units = np.full(len(paths), values[0])
-        interval, other = replace(mean_interval(units, confidence), method=interval.method), None
+        interval, other = replace(_t_interval(units, confidence), method=interval.method), None
     if copies := _copies(paths):  # the other warnings take the runs to be independent
         interval = replace(interval, warnings=copies)
     else:
-        interval = _doubted(interval, *doubts, *_unsettled(kept, warm_up))
+        skew = [] if interval.warnings else _skewed_within(kept)
+        interval = _doubted(interval, *skew, *doubts, *_alike(means))
     return Estimate(
         kind=SEVERAL_RUNS,
         interval=_within_range(interval, values),
@@ -137,7 +148,91 @@ def from_several_runs(
         warm_up=warm_up,
         unequal=bool(np.ptp(counts)),
         also=other,
+        start=None if copies else _start(kept),
     )
+
+
+def from_levels(
+    levels: Sequence[Floats], durations: Sequence[Floats], confidence: float
+) -> Estimate:
+    """The time average of a level, from one long run or from several. Each run counts once.
+
+    A run is cut into equal slices of time. The mean of its slices is its time average, so the
+    methods above apply to them.
+
+    >>> levels, durations = [np.array([3.0, 8]), np.array([4.0])], [np.array([2.0, 3]), np.ones(1)]
+    >>> from_levels(levels, durations, 0.95).units
+    array([6., 4.])
+    """
+    values, spans = np.concatenate(levels), [float(each.sum()) for each in durations]
+    count = len(values) // len(levels)
+    paths = [time_slices(*run, count) for run in zip(levels, durations)]
+    if len(paths) == 1:
+        found = from_long_run(paths[0], confidence)
+    else:
+        found = from_several_runs(paths, confidence)
+    interval = found.interval
+    if len(paths) > 1:
+        interval = replace(interval, method="t, time averages of runs")
+        overall = np.average(found.units, weights=spans)
+        if 0 < interval.half_width / 2 < abs(overall - interval.estimate):
+            doubt = (
+                "The runs differ in duration, and each was counted once. If a longer run counts "
+                f"for more, the time average is {interval.rounded(float(overall))}."
+            )
+            interval = _doubted(interval, doubt)
+    return replace(
+        found,
+        interval=_within_range(interval, values),
+        values=values,
+        paths=paths,
+        durations=np.concatenate(durations),
+        spans=spans,
+    )
+
+
+def time_slices(levels: Floats, durations: Floats, count: int) -> Floats:
+    """The time average of a step path over each of `count` equal slices of its time.
+
+    >>> time_slices(np.array([3.0, 8]), np.array([1.0, 3]), 2)
+    array([5.5, 8. ])
+    """
+    times = np.cumsum(np.append(0, durations))
+    areas = np.cumsum(np.append(0, (levels - levels[0]) * durations))
+    edges = np.linspace(0, times[-1], count + 1)
+    return levels[0] + np.diff(np.interp(edges, times, areas)) / np.diff(edges)
+
+
+def with_start_warning(estimate: Estimate, cut_by_time: bool) -> Estimate:
+    """Warn of runs that start unlike their rest, unless they look like terminating runs.
+
+    Short runs that end after different numbers of rows, as a shop's days do, have a natural end.
+    Their start is part of the question, unless the user has asked for a warm-up.
+    """
+    if not estimate.start:
+        return estimate
+    is_level, deleted = estimate.durations is not None, estimate.warm_up
+    short = len(estimate.values) < SHORT_RUN * estimate.runs
+    if short and (estimate.unequal or is_level) and not (deleted or cut_by_time):
+        return estimate
+    kept = [path[deleted:] for path in estimate.paths]
+    long = [path for path in kept if len(path) >= 10]
+    shortest = min(map(len, long))
+    cut = max(mser(welch_average([path[:shortest] for path in long])), shortest // 10)
+    if is_level or cut_by_time:
+        advice = f"a {'longer ' * cut_by_time}warm-up deleted with --warm-up-time (warm_up_time=)"
+    elif shortest >= 50 and cut < 0.4 * min(map(len, kept)):  # MSER stops looking at one half
+        advice = f"a warm-up deleted, such as --warm-up {deleted + cut} (warm_up={deleted + cut})"
+    else:
+        advice = (
+            "longer runs, and a warm-up deleted from each with --warm-up (warm_up=). For the value "
+            "at the end of a run, give --last (last=True)"
+        )
+    doubt = (
+        f"{STARTS} {estimate.start} than in the rest of the run. That is fine if the start is part "
+        f"of your question. A long-run mean needs {advice}."
+    )
+    return replace(estimate, interval=_doubted(estimate.interval, doubt))
 
 
 def size_needed(estimate: Estimate, half_width: float) -> int | None:
@@ -173,6 +268,11 @@ def is_zero_or_one(values: Floats) -> bool:
     return bool(np.all((values == 0) | (values == 1)))
 
 
+def _t_interval(units: Floats, confidence: float) -> Interval:
+    """Correlation is looked for elsewhere, with advice that fits `analyze`."""
+    return mean_interval(units, confidence, check_independence=False)
+
+
 def _doubted(interval: Interval, *doubts: str) -> Interval:
     return replace(interval, warnings=(*interval.warnings, *doubts))
 
@@ -204,6 +304,39 @@ def _copies(paths: Sequence[Floats]) -> tuple[str, ...]:
     )
 
 
+def _skewed_within(paths: Sequence[Floats]) -> list[str]:
+    """Cochran's rule, n > 25 × skewness², with the skewness found from parts of the runs.
+
+    A few run means seldom show their own skew, least of all when the interval misses, since that
+    happens when no run met a high peak. The mean of k independent parts has 1/√k of their
+    skewness.
+    """
+    long = [path for path in paths if len(path) >= PARTS]
+    if 2 * len(long) < len(paths) or len(paths) > 1000:
+        return []
+    parts = np.array([means_of_batches(path, PARTS) for path in long])
+    parts -= parts.mean(axis=0)  # a trend that all the runs share adds nothing to their spread
+    if np.ptp(parts) <= 1e-9 * np.abs(long[0]).max():
+        return []
+    enough = 25 * sample_skewness(parts.ravel()) ** 2 / INDEPENDENT_PARTS
+    if len(paths) >= enough:
+        return []
+    return [
+        f"The output has rare high or low periods, so the means of the runs are skewed. With only "
+        f"{len(paths):,} runs the interval may miss more often than it claims. Make longer runs, "
+        f"or at least {10 * math.ceil(enough / 10):,} of them."
+    ]
+
+
+def _alike(means: Floats) -> list[str]:
+    if not looks_correlated(means, 0.005):
+        return []
+    return [
+        "The means of the runs follow a pattern in their order, so they may not be independent. "
+        "Look for mixed scenarios, or for a model that is not reset between runs."
+    ]
+
+
 def _lopsided(counts: Floats) -> list[str]:
     worth = counts.sum() ** 2 / np.sum(counts**2.0)
     if worth > len(counts) / 2:
@@ -214,21 +347,11 @@ def _lopsided(counts: Floats) -> list[str]:
     ]
 
 
-def _unsettled(paths: Sequence[Floats], deleted: int) -> list[str]:
-    """Warn if the first tenth of the runs differs from the rest, in run after run."""
+def _start(paths: Sequence[Floats]) -> str | None:
+    """Whether the first tenth of a run is "higher" or "lower" than the rest, in run after run."""
     long = [path for path in paths if len(path) >= 10]
-    if len(long) < 3:
-        return []
+    if len(long) < 3 or not any(map(np.ptp, long)):
+        return None
     gaps = [path[: len(path) // 10].mean() - path[len(path) // 10 :].mean() for path in long]
-    gap = mean_interval(gaps, 0.99)
-    if 0 in gap or not any(map(np.ptp, long)):
-        return []
-    shortest = min(map(len, long))
-    cut = max(mser(welch_average([path[:shortest] for path in long])), shortest // 10)
-    advice = "longer runs, and a warm-up deleted from each with --warm-up (warm_up=)"
-    if shortest >= 50 and cut < 0.4 * min(map(len, paths)):  # MSER stops looking at one half
-        advice = f"a warm-up deleted, such as --warm-up {deleted + cut} (warm_up={deleted + cut})"
-    return [
-        f"The runs start {'higher' if gap.low > 0 else 'lower'} than they go on. That is fine if "
-        f"the start is part of your question. A long-run mean needs {advice}."
-    ]
+    gap = _t_interval(np.array(gaps), 0.99)
+    return None if 0 in gap else "higher" if gap.low > 0 else "lower"
