@@ -16,7 +16,9 @@ from ..grading.pieces import Piece, split
 from ..handout import unlinked
 from ..sheets import Sheet, with_numbers
 
-_OTHER_EXERCISE = re.compile(r"\b(?:exercise (?P<number>\d+)|the last exercise)\b(?! of)", re.I)
+_OTHER_EXERCISES = re.compile(
+    r"\b(?:exercises? \d+(?: and \d+)?|the (?:last|next) exercise)\b(?! of)", re.IGNORECASE
+)
 
 
 def assemble(
@@ -29,8 +31,11 @@ def assemble(
     for number, (sheet, exercise) in enumerate(chosen, 1):
         task, *rest = deepcopy(_sections(sheet)[exercise.id])
         worth = f"{points[exercise.id]:g} point{'' if points[exercise.id] == 1 else 's'}"
-        text = _with_titles(re.sub(r"\A\s*#.*\s*", "", task.source), sheet, exercise)
+        text = re.sub(r"\A\s*#.*\s*", "", task.source)
         task.source = f"## {number}. {exercise.title}\n\n**{worth}.**\n\n{text}"
+        for cell in (cell for cell in (task, *rest) if cell.cell_type == "markdown"):
+            if role_of(cell)[0] != "answer":
+                cell.source = _with_titles(cell.source, sheet, exercise)
         cells += [task, *_standing_alone(rest, sheet, made[sheet])]
     given = {exercise.id: getattr(exercise, "given", {}) for _, exercise in chosen}
     for number, cell in enumerate(cells):
@@ -47,25 +52,28 @@ def assemble(
 
 
 def refers_to(sheet: Sheet, exercise: Exercise) -> list[Exercise]:
-    """The other exercises that this one's task speaks of."""
-    task = _sections(sheet)[exercise.id][0].source
-    found = (_meant(match, sheet, exercise) for match in _OTHER_EXERCISE.finditer(task))
-    return [other for other in found if other]
+    """The earlier exercises that this one's task speaks of."""
+    mentions = _OTHER_EXERCISES.findall(_sections(sheet)[exercise.id][0].source)
+    meant = [other.id for words in mentions for other in _meant(words, sheet, exercise)]
+    earlier = sheet.exercises[: list(sheet.points).index(exercise.id)]
+    return [other for other in earlier if other.id in meant]
 
 
-def _meant(match: re.Match[str], sheet: Sheet, exercise: Exercise) -> Exercise | None:
-    number = int(match["number"] or list(sheet.points).index(exercise.id))
-    return sheet.exercises[number - 1] if 1 <= number <= len(sheet.exercises) else None
+def _meant(words: str, sheet: Sheet, exercise: Exercise) -> list[Exercise]:
+    own = list(sheet.points).index(exercise.id) + 1
+    numbers = [int(n) for n in re.findall(r"\d+", words)] or [own + (1 if "next" in words else -1)]
+    return [sheet.exercises[n - 1] for n in numbers if 1 <= n <= len(sheet.exercises)]
 
 
 def _with_titles(text: str, sheet: Sheet, exercise: Exercise) -> str:
     """An assignment numbers its exercises anew, so a task must name another by its title."""
 
     def by_title(match: re.Match[str]) -> str:
-        other = _meant(match, sheet, exercise)
-        return f'the exercise "{other.title}" ({sheet.title})' if other else match[0]
+        titles = [f'"{other.title}"' for other in _meant(match[0], sheet, exercise)]
+        noun = f"{'The' if match[0][0].isupper() else 'the'} exercise{'s' if titles[1:] else ''}"
+        return f"{noun} {' and '.join(titles)} ({sheet.title})" if titles else match[0]
 
-    return _OTHER_EXERCISE.sub(by_title, text)
+    return _OTHER_EXERCISES.sub(by_title, text)
 
 
 def _sections(sheet: Sheet) -> dict[str | None, list[NotebookNode]]:

@@ -157,7 +157,9 @@ def test_every_exercise_can_be_set_alone(tmp_path, chapter):
     for exercise in whole.exercises:
         made = set(vars(builtins))
         for cell in whole.given({exercise.id: {}}).worked.cells:
-            assert not re.search(r"\]\(\.\./|\b[Ee]xercise \d+(?! of)", cell.source), exercise.id
+            dangling = r"\]\(\.\./|\b[Ee]xercises? \d+\b(?! of)|(next|last) exercise"
+            is_prose = cell.cell_type == "markdown" and not cell.id.startswith("answer")
+            assert not (is_prose and re.search(dangling, cell.source)), exercise.id
             steps = split(cell.source, 0) if cell.cell_type == "code" else []
             pieces = [step for step in steps if isinstance(step, Piece)]
             made |= {name for piece in pieces for name in piece.makes}
