@@ -46,6 +46,7 @@ class Exercise(ABC):
     """One task on a sheet. `lesson` is said on a pass: what the student should take from it.
 
     `faster` is said to an answer that is too slow to judge, after the general advice.
+    An exercise that is `added_later` to a released sheet is not marked in copies that lack it.
     """
 
     id: str
@@ -55,6 +56,7 @@ class Exercise(ABC):
     mistakes: Sequence[Mistake] = ()
     points: int = 1
     faster: str = ""
+    added_later: bool = False
 
     def judge(self, answer: Any, trial: Trial | None = None) -> Verdict:
         try:
@@ -68,7 +70,7 @@ class Exercise(ABC):
         return verdict
 
     def _no_cause(self) -> str:
-        return f'For a hint, run `cl.hint("{self.id}")`.'
+        return f'For a hint, run `cl.hint("{self.id}")`.' if self.hints else ""
 
     @abstractmethod
     def _judge(self, answer: Any, trial: Trial) -> Verdict: ...

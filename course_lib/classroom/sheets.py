@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Collection, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -40,6 +40,16 @@ class Sheet:
     def given(self, numbers: Numbers | None) -> "Sheet":
         """The sheet that was set for the student who has these numbers."""
         return self
+
+    def as_it_was(self, seen: Collection[str]) -> "Sheet":
+        """Without the exercises added in later releases, unless they are `seen` in a copy."""
+        kept = [each for each in self.exercises if each.id in seen or not each.added_later]
+        if not 0 < len(kept) < len(self.exercises):
+            return self
+        points = {exercise.id: self.points[exercise.id] for exercise in kept}
+        cells = [cell for cell in self.worked.cells if role_of(cell)[1] in (None, *points)]
+        worked = NotebookNode({**self.worked, "cells": cells})
+        return replace(self, worked=worked, exercises=kept, points=points)
 
     def blank(self, numbers: Numbers | None = None) -> NotebookNode:
         """The notebook that a class gets. Its solutions are off, wherever it is moved."""

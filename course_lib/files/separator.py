@@ -45,7 +45,11 @@ def find_separator(lines: dict[int, str], options: ReadOptions) -> str:
         if _is_one_column({n: line.strip() for n, line in lines.items()}, data, options):
             return ONE_COLUMN
         most = sum("," in line for line in bare) > len(bare) / 2
-        if most and not (spaced and _fit(data, WHITE_SPACE, options) > _fit(data, ",", options)):
+        # Names with as many commas as the data have settle it, though a date may hold spaces.
+        header = next(iter(lines.values()))
+        is_named = not re.search(r",[\d\s]", header) and header.count(",") == bare[-1].count(",")
+        by_spaces = spaced and _fit(data, WHITE_SPACE, options) > _fit(data, ",", options)
+        if most and (is_named or not by_spaces):
             return ","
     if all(_has_unit(line.strip(), options.unit) for line in data):
         return ONE_COLUMN

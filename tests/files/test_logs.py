@@ -296,3 +296,9 @@ def test_damaged_gzip_is_refused():
     for damaged in (content[:-20], content[:-8] + bytes(8), content[:20] + bytes(99) + content):
         with pytest.raises(ValueError, match="damaged or cut short"):
             read_column(damaged, "wait")
+
+
+@pytest.mark.parametrize("header", ["run,time,station,wait", "run 1,start time,station,mean wait"])
+def test_a_date_with_spaces_does_not_make_spaces_the_separator(header):
+    table = read_table(f"{header}\n".encode() + b"1,14 Mar 2025 08:24:00,a,1.5\n" * 30)
+    assert table.names == header.split(",") and table.column(4).numbers().tolist() == [1.5] * 30

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from course_lib.checks.catalogue import locate
+from course_lib.checks.catalogue import exercises, locate
 from tests.promises import interface
 
 RECORDS = sorted(Path(__file__).parent.glob("version_*/interface.json"))
@@ -100,6 +100,13 @@ def test_exercises_keep_their_ids_their_sheets_and_the_names_of_their_numbers(re
     for exercise_id, (sheet, *given) in released["exercises"].items():
         chapter, exercise = locate(exercise_id)
         assert (chapter, set(getattr(exercise, "given", []))) == (sheet, set(given)), exercise_id
+
+
+def test_an_exercise_added_to_a_released_sheet_says_so(released):
+    """Otherwise a student with the released sheet would get 0 for it."""
+    for chapter in {sheet for sheet, *_ in released["exercises"].values()}:
+        added = [each for each in exercises(chapter) if each.id not in released["exercises"]]
+        assert [each.id for each in added if not each.added_later] == []
 
 
 def test_imports_in_saved_notebooks_work(released):

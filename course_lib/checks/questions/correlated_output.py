@@ -746,6 +746,7 @@ EXERCISES = [
     ),
     Function(
         id="welch-curve",
+        added_later=True,
         title="Make a Welch plot",
         arguments=("runs", "window"),
         parts=None,

@@ -380,7 +380,7 @@ EXERCISES = [
     ),
     Function(
         id="debug-many-rows",
-        title="Suspiciously precise",
+        title="An interval that is too precise",
         arguments=("runs", "warm_up"),
         parts=("low", "high"),
         truth=_after_warm_up,
@@ -511,6 +511,7 @@ EXERCISES = [
     ),
     Number(
         id="station-wait",
+        added_later=True,
         title="The wait at one station",
         **_a_seed("workshop_seed"),
         truth=_station_wait,
@@ -548,6 +549,7 @@ EXERCISES = [
     ),
     Number(
         id="machine-utilisation",
+        added_later=True,
         title="How busy is the machine?",
         **_a_seed("machine_seed"),
         truth=_utilisation,

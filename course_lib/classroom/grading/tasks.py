@@ -144,6 +144,8 @@ def _task(
         numbers = given[owner] if owner else None
     if sheet.name in cohort.release.assignments:
         sheet = sheet.given(numbers or _seen(readable, sheet))
+    elif readable:
+        sheet = sheet.as_it_was({i for work in readable for i in mentioned(work.cells, sheet)})
     task = Task(student, sheet, is_on_record=bool(numbers), borrowed_from=owner)
     # A damaged notebook may hold more than a readable one does; an export of it does not.
     has_work = any(is_attempted(work, task.sheet) for work in readable)

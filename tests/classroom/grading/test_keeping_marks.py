@@ -201,3 +201,13 @@ def test_there_are_no_more_workers_than_open_files_allow(hard, workers):
         "print(count_workers(10, Limits()))"
     )
     assert int(subprocess.check_output([sys.executable, "-c", script])) == workers
+
+
+def test_a_copy_from_before_an_exercise_was_added_keeps_its_maximum(grade):
+    chapter = "08-correlated-output"
+    old, new = Work(chapter).solved(), Work(chapter).solved()
+    old.notebook.cells = [c for c in old.notebook.cells if "welch-curve" not in str(c.metadata)]
+    grade({f"a/{chapter}.ipynb": old, f"b/{chapter}.ipynb": new})
+    rows = table(GRADES)
+    assert [row["student"] for row in rows if row["exercise"] == "welch-curve"] == ["b"]
+    assert not any(row["points"] == "0" for row in rows)
