@@ -48,6 +48,7 @@ class _Observed:
     is_known_right: bool  # on the pilot's random numbers it equals a right simulation
     suspect: Mistake | None  # on those it equals one of `replays`
     drew: bool  # it took new numbers from `rng`, `random` or `np.random`
+    is_proven: bool = False  # it equals the suspect so often that no more calls were made
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,7 +137,7 @@ class RandomFunction(Exercise):
         if suspects and PROOF_CALLS * cost < 0.3 * seconds:
             self._replay(answer, replay, PROOF_CALLS)
             if suspects := [m for m in suspects if replay.matches(m.answer)]:
-                raise Decided(_SAME_NUMBERS + suspects[0].feedback, suspects[0].name)
+                return _Observed(replay, self._rows([]), False, suspects[0], True, is_proven=True)
         # The number of calls is fixed before any of them is made, as the error bound requires.
         calls = self.calls
         while calls * cost > (0.1 if is_known_right else 0.4) * seconds:
@@ -172,6 +173,11 @@ class RandomFunction(Exercise):
             replay = Replay(setting, int(rng.integers(2**63)))
             seen = self._observe(answer, replay, student_rng, trial.seconds)
         outputs = seen.outputs
+        if seen.is_proven and seen.suspect:
+            # Several slips can give one result. A repair shows which of them was made.
+            if slip := self._repair(answer, seen, trial):
+                return Verdict("wrong", slip.feedback, slip.name)
+            return Verdict("wrong", _SAME_NUMBERS + seen.suspect.feedback, seen.suspect.name)
         if len(outputs) == 0:
             return self._pass_with_care(seen, rng, is_rounded=False)
         level = math.log(STATISTICAL_SHARE * trial.error_rate)
@@ -190,7 +196,7 @@ class RandomFunction(Exercise):
             return Verdict("wrong", story + mistake.feedback, mistake.name)
         if _is_constant(outputs):
             return _constant(seen)
-        if len(references) > 1 + len(self.also):
+        if len(references) > 1 + len(self.also) and _rounding_may_explain(outputs, references[0]):
             story += "They also show few digits. If you round anything, remove the rounding. "
         return Verdict("wrong", story + self._no_cause())
 
@@ -252,7 +258,7 @@ class RandomFunction(Exercise):
                 return False
         return True
 
-    def _proven_cause(self, answer: Answer, seen: _Observed, trial: Trial) -> Mistake | None:
+    def _repair(self, answer: Answer, seen: _Observed, trial: Trial) -> Mistake | None:
         def is_right(function: Answer) -> bool:
             replay = Replay(seen.replay.setting, seen.replay.seed)
             for calls in (2, PILOT_CALLS):
@@ -261,7 +267,10 @@ class RandomFunction(Exercise):
                     return False
             return True
 
-        if not seen.is_known_right and (slip := repair(answer, self.arguments, is_right, trial)):
+        return repair(answer, self.arguments, is_right, trial)
+
+    def _proven_cause(self, answer: Answer, seen: _Observed, trial: Trial) -> Mistake | None:
+        if not seen.is_known_right and (slip := self._repair(answer, seen, trial)):
             return slip
         if len(np.unique(seen.replay.results, axis=0)) < 3 or seen.is_known_right:
             return None  # results that hardly vary may match by accident
@@ -315,6 +324,13 @@ def _rounded_like(outputs: Floats, others: Floats, as_python: bool = False) -> F
     ]
     rounded = np.column_stack(columns)
     return others if np.allclose(rounded, others, rtol=1e-9, atol=0) else rounded
+
+
+def _rounding_may_explain(outputs: Floats, right: Floats) -> bool:
+    """Whether the outputs are near enough to right results for rounding to be the cause."""
+    units = np.array([Rounding.of(column).unit(column).max() for column in outputs.T])
+    gaps = abs(outputs.mean(axis=0) - right.mean(axis=0))
+    return bool((gaps <= units + right.std(axis=0)).all())
 
 
 def _is_constant(outputs: Floats) -> bool:

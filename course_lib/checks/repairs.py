@@ -60,6 +60,26 @@ def _return_after(node: ast.AST) -> ast.AST | None:
     return None
 
 
+def _other_axis(node: ast.AST) -> ast.AST | None:
+    match node:
+        case ast.Call(function, arguments, keywords) if any(k.arg == "axis" for k in keywords):
+            return ast.Call(function, arguments, list(map(_swapped_axis, keywords)))
+        case ast.Call(
+            ast.Attribute(_, "mean" | "sum" | "var" | "std") as method,
+            [ast.Constant(0 | 1 as axis)],
+            keywords,
+        ):
+            return ast.Call(method, [ast.Constant(int(axis == 0))], keywords)
+    return None
+
+
+def _swapped_axis(keyword: ast.keyword) -> ast.keyword:
+    match keyword:
+        case ast.keyword("axis", ast.Constant(0 | 1 as axis)):
+            return ast.keyword("axis", ast.Constant(int(axis == 0)))
+    return keyword
+
+
 def _fixed_location(node: ast.AST) -> ast.AST | None:
     match node:
         case ast.Call(ast.Attribute(_, "fit") as fit, [data], []):
@@ -92,6 +112,12 @@ _EDITS = [
         "The `return` is inside this loop, so the function ends after the first step. Indent it "
         "less, so that it comes after the loop.",
         _return_after,
+    ),
+    Mistake(
+        "wrong axis",
+        "This works along the wrong axis. Axis 0 gives one result for each column, and axis 1 "
+        "gives one for each row.",
+        _other_axis,
     ),
     Mistake("location fitted", LOCATION_FITTED, _fixed_location),
     Mistake(

@@ -125,6 +125,24 @@ def early_return(values):
         return values.mean(), total / (len(values) - 1)
 
 
+def return_after_one_run(rng):
+    total = 0
+    for _ in range(100):
+        total += 1
+        while rng.integers(1, 7) != 6:
+            total += 1
+        return total / 100
+
+
+def means_of_columns(rng):
+    means = rng.exponential(1, (200, 4)).mean(axis=0)
+    return np.mean(means < 0.25), np.mean(means > 1.75)
+
+
+def variances_of_columns(data, resamples, rng):
+    return rng.choice(data, (resamples, len(data))).var(0, ddof=1).var()
+
+
 def two_faults(values):
     return values.mean(), np.sum((values - values[0]) ** 2) / len(values) - 1
 
@@ -161,6 +179,9 @@ def called_attribute(values):
         (SPREAD, no_brackets, "brackets missing", "/ len(values) - 1"),
         (SPREAD, caret, "^ for a power", "`**`"),
         (SPREAD, early_return, "return inside the loop", "for x in values:"),
+        ("debug-stuck-die", return_after_one_run, "return inside the loop", "range(100)"),
+        ("lopsided-misses", means_of_columns, "wrong axis", "mean(axis=0)"),
+        ("variance-of-s2", variances_of_columns, "wrong axis", "var(0, ddof=1)"),
         (SPREAD, two_faults, None, "For a hint"),
         (SPREAD, lambda values: spread(values)[::-1], "wrong order", "`(mean, variance)`"),
         (SPREAD, lambda values: (values.mean(), values.std(ddof=1)), "root taken", "`variance`"),
@@ -182,6 +203,34 @@ def test_a_common_slip_is_named_in_any_exercise(exercise, answer, name, words):
     verdict = judge(exercise, answer)
     assert (verdict.status, verdict.mistake) == ("wrong", name), verdict.message
     assert words in verdict.message
+
+
+def test_rounding_is_suspected_only_where_it_could_be_the_cause():
+    far = judge("estimate-e", lambda rng: rng.integers(2, 5) / 1000)
+    near = judge("estimate-e", lambda rng: round(rng.normal(np.e, 0.2), 1))
+    assert far.status == near.status == "wrong"
+    assert "round" not in far.message and "remove the rounding" in near.message
+
+
+@pytest.mark.parametrize("low, short", [(0, 1), (1, 0)])
+@pytest.mark.parametrize("name", ["variance-of-s2", "time-per-customer-mse"])
+def test_a_position_that_is_never_drawn_is_found_in_any_order_of_the_data(name, low, short):
+    own = np.random.default_rng(2)  # not the check's, so there is no second look
+
+    def answer(*arguments):
+        *columns, resamples, _ = arguments
+        n = len(columns[0])
+        rows = own.integers(low, n - short, (resamples, n))
+        if name == "variance-of-s2":
+            return columns[0][rows].var(axis=1, ddof=1).var()
+        totals, counts = columns
+        ratios = totals[rows].sum(axis=1) / counts[rows].sum(axis=1)
+        return np.mean((ratios - totals.sum() / counts.sum()) ** 2)
+
+    for seed in range(4):
+        verdict = FUNCTIONS[name][1].judge(answer, Trial(np.random.default_rng(seed)))
+        assert verdict.status == "wrong", verdict.message
+        assert verdict.mistake in ("one position never drawn", None), verdict.message
 
 
 def test_a_mistake_that_fits_only_some_cases_is_not_named():

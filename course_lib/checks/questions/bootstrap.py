@@ -63,6 +63,19 @@ def one_resample_off(*samplers: Callable[..., Any]) -> Mistake:
     return Mistake("one resample off", feedback, answer)
 
 
+def ends_never_drawn(sampler: Callable[..., Any], what: str) -> list[Mistake]:
+    """`sampler` takes `among`, the slice of the data that it draws from."""
+    return [
+        Mistake(
+            "one position never drawn",
+            f"The results match resamples that never contain the {end} {what}. The positions are "
+            "0 to n − 1, and `rng.integers(0, n)` draws from all of them.",
+            partial(sampler, among=among),
+        )
+        for end, among in [("last", slice(-1)), ("first", slice(1, None))]
+    ]
+
+
 def estimates(results: Floats) -> dict[str, Floats]:
     """Rounded, so that what is 0 but for rounding error counts as 0."""
     return {"estimates": results.round(12)}
@@ -104,9 +117,10 @@ def _within(p: SimpleNamespace, ends: bool = False, sides: int = 2, scaled: bool
 def _s2_setting(rng: Generator) -> tuple[Floats, int]:
     """Few values, since slips such as n for n − 1 then matter most, and few resamples, for speed.
 
-    Only the unit and the order change, so the check has the same power every time.
+    Only the unit and the order change, so the check has the same power every time. The extremes
+    stay at the ends, where a wrong range of positions would leave them out.
     """
-    shape = rng.permutation([0, 2.3, 3.1, 4.4, 5.6, 10.7])
+    shape = np.array([0, *rng.permutation([2.3, 3.1, 4.4, 5.6]), 10.7])
     return rng.uniform(1, 3) * shape + rng.uniform(1, 9), 30
 
 
@@ -120,8 +134,9 @@ def _variance_of_s2(
     outside: int = 1,
     centre: Callable[[Floats], Any] | None = None,
     length: int | None = None,
+    among: slice = slice(None),
 ) -> Floats:
-    drawn = rng.choice(data, (size or 1, resamples, length or len(data)))
+    drawn = rng.choice(data[among], (size or 1, resamples, length or len(data)))
     replicates = drawn.var(axis=-1, ddof=inside)
     if centre:
         return np.mean((replicates - centre(data)) ** 2, axis=-1)
@@ -426,6 +441,7 @@ EXERCISES = [
                     (3, "half the data"),
                 ]
             ],
+            *ends_never_drawn(_variance_of_s2, "value"),
             resamples_ignored(lambda data, _, *rest: _variance_of_s2(data, 100, *rest)),
             Mistake(
                 "mean for variance",

@@ -16,7 +16,14 @@ from ...methods.means import critical_value
 from ...methods.resampling.bootstrap_limits import acceleration, percentile_limits
 from ...models.shop import Shop
 from .. import Case, Choice, Function, Mistake, Number, RandomFunction
-from .bootstrap import NO_REPLACEMENT, Resampling, estimates, one_resample_off, resamples_ignored
+from .bootstrap import (
+    NO_REPLACEMENT,
+    Resampling,
+    ends_never_drawn,
+    estimates,
+    one_resample_off,
+    resamples_ignored,
+)
 
 SHOP = Shop()
 Rows = NDArray[np.int64]
@@ -122,11 +129,12 @@ def _day_features(total_time: Floats, customers: Floats) -> dict[str, Floats]:
 def _ratio_setting(rng: Generator) -> tuple[Floats, Floats, int]:
     """One day has most of the customers, so the bias is a large part of the mean square error.
 
-    Only the unit and the order change, so the check has the same power every time.
+    Only the unit and the order change, so the check has the same power every time. The two days
+    that matter most stay at the ends, where a wrong range of positions would leave them out.
     """
-    totals = np.array([15.5, 4.8, 24.0, 13.1, 7.5, 27.2, 10.3, 61.5])
-    counts = np.array([4.0, 2, 5, 3, 3, 6, 2, 60])
-    order = rng.permutation(len(totals))
+    totals = np.array([24.0, 4.8, 15.5, 13.1, 7.5, 27.2, 10.3, 61.5])
+    counts = np.array([5.0, 2, 4, 3, 3, 6, 2, 60])
+    order = [0, *rng.permutation(range(1, 7)), 7]
     return rng.uniform(0.8, 1.5) * totals[order], counts[order], 30
 
 
@@ -140,8 +148,9 @@ def _ratio_mse(
     ddof: int | None = None,
     with_bias: bool = False,
     slip: str = "",
+    among: slice = slice(None),
 ) -> Floats:
-    rows = rng.integers(len(totals), size=(size or 1, resamples, len(totals)))
+    rows = rng.choice(np.arange(len(totals))[among], (size or 1, resamples, len(totals)))
     count_rows = rng.integers(len(totals), size=rows.shape) if slip == "broken" else rows
     replicates = totals[rows].sum(axis=-1) / counts[count_rows].sum(axis=-1)
     estimate = totals.sum() / counts.sum()
@@ -575,6 +584,7 @@ EXERCISES = [
                 "That is the *root* mean square error. Leave it squared.",
                 lambda *arguments: np.sqrt(_ratio_mse(*arguments)),
             ),
+            *ends_never_drawn(_ratio_mse, "day"),
             resamples_ignored(
                 lambda totals, counts, _, *rest: _ratio_mse(totals, counts, 100, *rest)
             ),
