@@ -119,7 +119,10 @@ WRONG = {
     "whole-curve-multiple": [
         (lambda f, c, e: np.percentile(np.max(abs(c - f) / e, axis=1), 95), "interpolated quantile")
     ],
-    "selection-frequency": [(share_with_one_s, "the study's S reused")],
+    "selection-frequency": [
+        (share_with_one_s, "the study's S reused"),
+        (lambda design, y, rng: share_by_screen(np.roll(design, -1, 1), y, rng), "second factor"),
+    ],
     "rain-coefficient": [
         ((1.06, 0.236), "wet runs alone"),
         ((1.06, 0.492), "standard errors added"),

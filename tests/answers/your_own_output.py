@@ -11,8 +11,12 @@ BATTERIES, OVEN, GRASS, PORTS = (pd.read_csv(path, skiprows=1) for path in (E, F
 HOURS = BATTERIES.hours[BATTERIES.hours > 0]
 TWO, THREE = (PORTS.stay[PORTS.cranes == cranes].to_numpy() for cranes in (2, 3))
 JOBS, MACHINES = (simulated_file(name) for name in ("i.csv", "j.csv"))
-PAINTED = pd.read_csv(JOBS, skiprows=1).query("station == 'paint' and arrived >= 100")
+PAINTED, LEFT_LATE = (
+    pd.read_csv(JOBS, skiprows=1).query(f"station == 'paint' and {clock} >= 100")
+    for clock in ("arrived", "left")
+)
 PAINTER = pd.read_csv(MACHINES, skiprows=1).query("station == 'paint'")
+LATER_ROWS = [run for _, run in PAINTER.query("time >= 100").groupby("run")]
 PAINT = {"where": "station=paint", "warm_up_time": 100}
 
 
@@ -81,7 +85,7 @@ RIGHT = {
         cl.analyze(OVEN, warm_up=100),
         cl.steady_state(OVEN.temperature[200:]),
     ],
-    "length-for-precision": [528_400, 528_000],
+    "length-for-precision": [528_400, 528_000, 529_000],
     "interval-by-run": [
         lambda labels, values: t_limits(pd.Series(values).groupby(labels).mean()),
         lambda labels, values: cl.analyze(values, run=labels, per="run"),
@@ -115,10 +119,18 @@ WRONG = {
         (cl.analyze(JOBS, "wait", time="arrived", warm_up_time=100), "stations pooled"),
         (cl.analyze(JOBS, "wait", where="station=paint", warm_up=100), "rows for minutes"),
         (t_limits(PAINTED.wait), "rows as runs"),
+        (cl.analyze(JOBS, "wait", time="left", **PAINT), "deleted by departure, mean per job"),
+        (t_limits(LEFT_LATE.groupby("run").wait.mean()), "deleted by departure, mean per run"),
     ],
     "machine-utilisation": [
         (cl.analyze(MACHINES, "busy", **PAINT), "mean of the rows"),
         (cl.analyze(MACHINES, "busy", where="station=paint", level=True), "warm-up kept"),
+        (t_limits([run.busy.mean() for run in LATER_ROWS]), "mean of each run's rows"),
+        (t_limits([utilisation(run) for run in LATER_ROWS]), "started at the next row"),
+        (
+            t_limits([run.busy[:-1] @ np.diff(run.time) / 500 for run in LATER_ROWS]),
+            "level at the start lost",
+        ),
     ],
     "battery-file": [
         ((16, *cl.analyze(E)), "kept the code"),

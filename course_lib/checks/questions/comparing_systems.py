@@ -649,6 +649,11 @@ EXERCISES = [
                 "so it is wider than necessary.",
                 lambda x, y: tuple(difference_interval(x, y)),
             ),
+            Mistake(
+                "wrong way round",
+                "That is the interval for the mean of `y` minus the mean of `x`.",
+                lambda x, y: _paired(y, x),
+            ),
         ],
     ),
 ]

@@ -574,7 +574,8 @@ EXERCISES = [
             ),
             Mistake(
                 "negative waits kept",
-                "The unstable refits are kept as negative waits, so they sort to the wrong end.",
+                "The unstable refits count as the shortest waits, so they sort to the wrong end. "
+                "The wait in an unstable queue is not negative, and it is not 0.",
                 partial(_wait_limits, unstable="negative"),
             ),
             Mistake(

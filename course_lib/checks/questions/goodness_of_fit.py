@@ -551,7 +551,8 @@ EXERCISES = [
             ),
             Mistake(
                 "hits over B",
-                "The refitting is right. But this p can be 0: the data count as a sample too.",
+                "The refitting is right. But your p is the share of hits among the resamples "
+                "alone. The data count as a sample too.",
                 partial(_refitted_p, add=0),
             ),
             Mistake(

@@ -139,6 +139,7 @@ def _share_simulated(
     size: Callable[..., Any] = np.abs,
     own_sd: bool = True,
     noise: float | None = None,
+    factor: int = 0,
 ) -> float:
     runs, factors = design.shape
     fitted = y.mean() + design @ (y @ design / runs)
@@ -146,8 +147,8 @@ def _share_simulated(
     outputs = rng.normal(
         {"fit": fitted, "y": y, "mean": y.mean()}[centre], noise or sd, (REPEATS, runs)
     )
-    t = _t_values(design, outputs)[:, 0] if own_sd else outputs @ design[:, 0] / np.sqrt(runs) / sd
-    return float(np.mean(size(t) > CP_THRESHOLD))
+    t = _t_values(design, outputs) if own_sd else outputs @ design / np.sqrt(runs) / sd
+    return float(np.mean(size(t[:, factor]) > CP_THRESHOLD))
 
 
 def _other_repeats(design: Floats, y: Floats, rng: Generator) -> Floats:
@@ -529,7 +530,8 @@ EXERCISES = [
         title="A selection frequency",
         arguments=("design", "y", "rng"),
         # With few spare runs S varies enough to show whether each resample has its own.
-        setting=lambda rng: _study_with([-1.3, *rng.normal(0, 2, 12)], 16, rng, s=12),
+        # The second t is fixed, so that its share is unlike the first's and unlike any mistake's.
+        setting=lambda rng: _study_with([-1.3, 1.9, *rng.normal(0, 2, 11)], 16, rng, s=12),
         truth=_share_kept,
         plain=_share_simulated,
         replays=[
@@ -578,8 +580,9 @@ EXERCISES = [
             ),
             Mistake(
                 "noise with sd 1",
-                "It keeps the factor in every resample. Is the new noise too small? `rng.normal` "
-                "uses an sd of 1 unless you pass it S.",
+                "It keeps the factor in every resample. Do you test the intercept in place of the "
+                "first factor? Or is the new noise too small? `rng.normal` uses an sd of 1 unless "
+                "you pass it S.",
                 partial(_share_simulated, noise=1),
             ),
             Mistake(
@@ -587,6 +590,12 @@ EXERCISES = [
                 "The new noise is too small. Its sd must be S, whose divisor is n minus the "
                 "number of coefficients.",
                 partial(_share_simulated, shrunk=True),
+            ),
+            Mistake(
+                "second factor",
+                "That is how often the *second* factor is kept. The first factor is column 0 of "
+                "`design`.",
+                partial(_share_simulated, factor=1),
             ),
         ],
     ),

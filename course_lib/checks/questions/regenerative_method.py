@@ -306,6 +306,9 @@ EXERCISES = [
             )
         ],
         calls=8000,  # enough to see a loop that stops after 50 customers
+        faster="If the gaps are shorter than the services, a cycle may never end. Check that your "
+        "gaps have mean 2: `rng.exponential` takes the mean, but `random.expovariate` takes the "
+        "rate.",
         lesson="Call it k times and you have k independent runs, to which lessons 04 to 07 apply.",
         hints=[
             "Start with a wait of 0, a total of 0 and a count of 1. The next wait is this wait, "

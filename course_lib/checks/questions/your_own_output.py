@@ -160,10 +160,20 @@ def _utilisation(
     return _around(float(np.mean(averages)), np.array(averages))
 
 
-def _busy_rows(p: SimpleNamespace) -> Limits:
+def _from_later_rows(p: SimpleNamespace, whole_period: bool) -> Limits:
+    """The utilisation without the time from the end of the warm-up to the next row."""
+    averages = []
+    for run in _of_station(columns("j.csv", p.machine_seed), "paint"):
+        busy, time = (run[name][run["time"] >= WARM_UP] for name in ("busy", "time"))
+        start = WARM_UP if whole_period else time[0]
+        averages.append(busy[:-1] @ np.diff(time) / (time[-1] - start))
+    return _around(float(np.mean(averages)), np.array(averages))
+
+
+def _busy_rows(p: SimpleNamespace, interval: Callable[[Any, Any], Limits] = _per_value) -> Limits:
     table = columns("j.csv", p.machine_seed)
     kept = (table["station"] == "paint") & (table["time"] >= WARM_UP)
-    return _per_value(table["run"][kept], table["busy"][kept])
+    return interval(table["run"][kept], table["busy"][kept])
 
 
 EXERCISES = [
@@ -172,7 +182,7 @@ EXERCISES = [
         title="What is independent?",
         truth="ad",
         options={
-            "a": "Each value describes a whole run, and the runs share no random numbers.",
+            "a": "Each value is the mean of a whole run, and the runs share no random numbers.",
             "b": "After one long wait, the next wait is usually long too. Rows of one run depend "
             "on each other, however many there are.",
             "c": "Shuffling hides the dependence from a test. But the mean is the same in any "
@@ -230,7 +240,7 @@ EXERCISES = [
         also=[partial(_oven_after, warm_up=rows) for rows in (50, 100, 200, 500, 1000)],
         parts=("low", "high"),
         within=0.01,
-        lesson="This is one long run with a transient. Delete the warm-up, then use batch means.",
+        lesson="This is one long run with a warm-up. Delete the warm-up, then use batch means.",
         hints=[
             "Plot the column in the order of its rows. What happens at the start, and after it?",
             "Read what `cl.analyze` says that it assumed, and see whether your plot agrees.",
@@ -265,6 +275,7 @@ EXERCISES = [
             "wanted": rng.integers(4, 8) / 20,
         },
         truth=_length,
+        runs=("answer",),
         lesson="The number kept grows with the square of the ratio. The warm-up stays the same.",
         hints=[
             "The half-width is proportional to 1/√n, where n is the number of values kept.",
@@ -482,7 +493,8 @@ EXERCISES = [
             ),
             Mistake(
                 "no queue for the dryer",
-                "Several cars are being dried at once. The dryer too takes one at a time.",
+                "Several cars are dried at the same time. Does each car keep the dryer until it "
+                "is dry? `yield` both the request and the timeout.",
                 lambda washes, dries: max(np.cumsum(washes) + dries),
             ),
             Mistake(
@@ -542,6 +554,16 @@ EXERCISES = [
                 "That treats each job as a run. Waits in one run depend on each other.",
                 partial(_station_wait, interval=lambda _, waits: _around(waits.mean(), waits)),
             ),
+            *(
+                Mistake(
+                    f"deleted by departure, mean per {unit}",
+                    f"That is the mean per {unit} for the jobs that *left* after minute 100. "
+                    "Delete the warm-up by the column `arrived`.",
+                    partial(_station_wait, keep=lambda run: run["left"] >= WARM_UP, interval=mean),
+                    loosely=True,
+                )
+                for unit, mean in [("job", _per_value), ("run", _by_run)]
+            ),
         ],
         # The runs keep nearly equal numbers of jobs, and either mean of them is sound.
         also=[partial(_station_wait, interval=_by_run)],
@@ -580,6 +602,33 @@ EXERCISES = [
                 "the other station",
                 "That is the utilisation of the cutting machine.",
                 partial(_utilisation, station="cut"),
+            ),
+            Mistake(
+                "mean of each run's rows",
+                "You have one number for each run, but it counts each row once. Weight each row "
+                "by how long it lasted.",
+                partial(_busy_rows, interval=_by_run),
+                loosely=True,
+            ),
+            Mistake(
+                "level at the start lost",
+                "That counts the machine as idle from minute 100 until the next row. The level "
+                "at minute 100 was set by an earlier row.",
+                partial(_from_later_rows, whole_period=True),
+                loosely=True,
+            ),
+            Mistake(
+                "started at the next row",
+                "Your average starts at the first row after minute 100. Start at minute 100 "
+                "itself, with the level that an earlier row set.",
+                partial(_from_later_rows, whole_period=False),
+                loosely=True,
+            ),
+            Mistake(
+                "divided by the whole run",
+                "You divided by 600 minutes. How many minutes are left after the warm-up?",
+                lambda p: np.multiply(_utilisation(p), (600 - WARM_UP) / 600),
+                loosely=True,
             ),
         ],
     ),
