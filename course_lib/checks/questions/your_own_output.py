@@ -560,7 +560,6 @@ EXERCISES = [
                     f"That is the mean per {unit} for the jobs that *left* after minute 100. "
                     "Delete the warm-up by the column `arrived`.",
                     partial(_station_wait, keep=lambda run: run["left"] >= WARM_UP, interval=mean),
-                    loosely=True,
                 )
                 for unit, mean in [("job", _per_value), ("run", _by_run)]
             ),
