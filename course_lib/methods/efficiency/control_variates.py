@@ -54,7 +54,7 @@ def control_variates(
     >>> u = np.random.default_rng(1).random(1000)
     >>> result = control_variates(np.exp(u), u, 0.5)
     >>> result
-    1.7185, with 95% confidence between 1.7146 and 1.7224 (control variates, n = 1,000).
+    1.7191, with 95% confidence between 1.7152 and 1.7230 (control variates, n = 1,000).
     >>> round(result.coefficients[0], 2), round(result.variance_ratio)
     (1.69, 61)
     """

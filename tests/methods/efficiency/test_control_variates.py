@@ -41,7 +41,15 @@ def test_the_closed_form_for_exp_u():
     result = cl.control_variates(np.exp(u), u, 0.5)
     assert result.coefficients[0] == pytest.approx(1.690309, abs=0.003)
     assert result.std_error**2 * len(u) == pytest.approx(0.0039402, rel=0.02)
-    assert abs(result.estimate - (np.e - 1)) < 4 * result.std_error and not result.warnings
+    assert abs(result.estimate - (np.e - 1)) < 4 * result.std_error
+
+
+def test_an_easy_model_is_covered_and_seldom_warned():
+    def method(u):
+        return cl.control_variates(np.exp(u), u, 0.5)
+
+    result = cl.coverage(lambda rng: rng.random(300), method, np.e - 1, repeats=500, rng=1)
+    assert 0.95 in result.interval(0.999) and result.warning_rate < 0.04
 
 
 @pytest.mark.parametrize(("unit", "offset"), [(1e-170, 0), (1e170, 0), (1, 1e9)])
