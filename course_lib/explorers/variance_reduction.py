@@ -124,7 +124,7 @@ def _errors(rng: Generator, inputs: int, output: str) -> Floats:
 
 
 def _stage_errors(ax: Axes) -> None:
-    ax.set(xscale="log", yscale="log", xlim=(13, 1250), ylim=(1e-5, 0.6))
+    ax.set(xscale="log", yscale="log", xlim=(13, 1250), ylim=(1e-6, 0.6))
     ax.set(xlabel="runs, n", ylabel="rms error (sds of one run)")
     ax.set_xticks(SIZES, labels=[f"{n:,}" for n in SIZES])
     ax.minorticks_off()
@@ -133,7 +133,7 @@ def _stage_errors(ax: Axes) -> None:
 
 def _draw_errors(ax: Axes, errors: Floats) -> None:
     for row, (name, (colour, style)) in zip(errors, POINTS.items()):
-        ax.plot(SIZES, np.maximum(row, 1.2e-5), style, color=colour, label=name)
+        ax.plot(SIZES, row, style, color=colour, label=name)
 
 
 def _read_errors(errors: Floats) -> str:
