@@ -386,7 +386,7 @@ EXERCISES = [
         replays=[
             Mistake(
                 "wrong number of strata",
-                "The results match one stratum too few or too many. There must be 20.",
+                f"The results match {strata} strata. There must be {STRATA}.",
                 lambda rng, strata=strata: _stratified(rng, strata=strata),
             )
             for strata in (STRATA - 1, STRATA + 1)
