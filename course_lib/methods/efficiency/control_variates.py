@@ -127,7 +127,7 @@ def _as_controls(controls: Any, means: Any, n: int) -> tuple[Floats, Floats]:
 
 def _independent_parts(deviations: Floats) -> Floats:
     """R of the QR decomposition. Its diagonal is what each control adds to the earlier ones."""
-    triangle = np.linalg.qr(deviations, mode="r")
+    triangle = np.asarray(np.linalg.qr(deviations, mode="r"))
     repeated = np.abs(triangle.diagonal()) < COLLINEAR * math.sqrt(len(deviations))
     if repeated.any():
         raise ValueError(
