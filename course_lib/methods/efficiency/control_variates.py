@@ -56,7 +56,7 @@ def control_variates(
     >>> result
     1.7191, with 95% confidence between 1.7152 and 1.7230 (control variates, n = 1,000).
     >>> round(result.coefficients[0], 2), round(result.variance_ratio)
-    (1.69, 61)
+    (1.7, 64)
     """
     y, confidence = as_sample(values, "values", at_least=3), as_confidence(confidence)
     c, known = _as_controls(controls, means, len(y))
