@@ -17,6 +17,7 @@ from .methods.comparing.hypothesis_tests import two_sample_test as two_sample_te
 from .methods.correlation import autocorrelation as autocorrelation
 from .methods.correlation import effective_sample_size as effective_sample_size
 from .methods.coverage import coverage as coverage
+from .methods.efficiency.importance_sampling import importance_sampling as importance_sampling
 from .methods.inputs.fitting import fit as fit
 from .methods.inputs.fitting import fit_likelihood as fit_likelihood
 from .methods.inputs.goodness_of_fit import goodness_of_fit as goodness_of_fit

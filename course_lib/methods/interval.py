@@ -74,9 +74,11 @@ class Interval:
             return f"{value:.6g}"
         last_place = math.floor(math.log10(reach)) - 1
         value = round(value, -last_place) + 0.0  # adding 0.0 turns -0.0 into 0.0
-        if -10 < last_place < 10:
+        if -10 < last_place < 10 and max(abs(self.estimate), reach) >= 1e-5:
             return f"{value:,.{max(0, -last_place)}f}"
-        first_place = math.floor(math.log10(abs(value))) if value else last_place
+        if value == 0:
+            return "0"
+        first_place = math.floor(math.log10(abs(value)))
         return f"{value:.{max(0, first_place - last_place)}e}"
 
     def __repr__(self) -> str:
