@@ -1,14 +1,21 @@
 """Made-up submissions, for the tests of grading and its benchmark."""
 
 import csv
+import io
 import json
+import zipfile
 from copy import deepcopy
 
 import nbformat
 
+from course_lib import material
+from course_lib.checks.catalogue import locate
 from course_lib.checks.cells import MARKER, role_of
-from course_lib.classroom.grading.submissions import worked_sheet
-from course_lib.classroom.sheets import make_sheet
+from course_lib.classroom.sheets import chapter_sheet, make_sheet
+
+
+def worked_sheet(chapter):
+    return nbformat.read(material.ROOT / "solutions" / f"{chapter}.ipynb", 4)
 
 
 class Work:
@@ -16,14 +23,14 @@ class Work:
 
     def __init__(self, chapter, numbers=None):
         self.chapter = chapter
-        self.notebook = make_sheet(worked_sheet(chapter), numbers)
+        self.notebook = make_sheet(chapter_sheet(chapter).worked, numbers)
 
     def cell(self, role, exercise_id):
         return next(c for c in self.notebook.cells if role_of(c) == (role, exercise_id))
 
     def solved(self, *exercise_ids):
         """With the worked answers to these exercises, or to all."""
-        for cell in worked_sheet(self.chapter).cells:
+        for cell in chapter_sheet(self.chapter).worked.cells:
             role, exercise_id = role_of(cell)
             if role == "answer" and (exercise_id in exercise_ids or not exercise_ids):
                 self.cell(role, exercise_id).source = MARKER.sub("", cell.source)
@@ -66,6 +73,48 @@ class Work:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(self.notebook), encoding="utf-8")
         return path
+
+
+def as_bytes(content):
+    """Text, bytes, a `Work` or a notebook, as a file holds it."""
+    content = getattr(content, "notebook", content)
+    content = json.dumps(content) if isinstance(content, dict) else content
+    return content if isinstance(content, bytes) else content.encode()
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, inside in files.items():
+            archive.writestr(name, as_bytes(inside))
+    return content.getvalue()
+
+
+def put(place, files):
+    """Write the files into a folder, or into a zip if `place` is named as one."""
+    files = (
+        {place: zipped(files)}
+        if place.suffix == ".zip"
+        else {place / n: c for n, c in files.items()}
+    )
+    for path, content in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(as_bytes(content))
+    return place
+
+
+def answered(path, **answers):
+    """A released notebook with these answers. None stands for the course's worked answer."""
+    notebook = nbformat.read(path, 4)
+    for cell in notebook.cells:
+        role, exercise_id = role_of(cell)
+        if role == "answer" and (name := exercise_id.replace("-", "_")) in answers:
+            worked = (
+                answers[name]
+                or Work(locate(exercise_id)[0]).solved().cell(role, exercise_id).source
+            )
+            cell.source = worked
+    return notebook
 
 
 def table(path):
