@@ -91,11 +91,12 @@ def sweep(name, n, rng):
     )
     unwarned = np.array([np.sum(~each.warned) for each in found])
     missed = np.array([np.sum(~each.warned & ~each.hits) for each in found])
-    among = max((missed / np.maximum(unwarned, 1))[unwarned >= 30], default=np.nan)
+    shares = missed[unwarned >= 30] / unwarned[unwarned >= 30]
+    among = f"{shares.max():.1%}" if shares.size else "none"
     print(
         f"| {name} | {n:,} | {len(tilts)} | {found[0].warning_rate:.1%} "
         f"| {min(each.rate for each in found):.1%} | {silent:.1%} (tilt {tilt:.2f}) "
-        f"| {missed.sum() / max(unwarned.sum(), 1):.1%} of {unwarned.sum():,} | {among:.1%} |",
+        f"| {missed.sum() / max(unwarned.sum(), 1):.1%} of {unwarned.sum():,} | {among} |",
         flush=True,
     )
     return silent <= 0.07 and (n < 1000 or found[0].warning_rate <= 0.1)

@@ -17,7 +17,7 @@ FEWEST_RUNS = 100
 HEAVY_TAIL = 0.35
 ROUNDING = 1e-9  # numbers that agree this closely are equal
 RATIO = "A weight is the model's density divided by the density that the run was drawn from."
-TOO_LOW = "The truth may be far outside the interval, which is usually too low."
+TOO_LOW = "The interval may then be far from the truth, usually too near 0."
 
 
 def importance_sampling(
@@ -94,14 +94,13 @@ def weight_warnings(weights: Floats) -> list[str]:
             f"The weights average {mean:.3g}, but likelihood ratios average at most 1. Are they "
             f"inverted, or are they logarithms? {RATIO}"
         ]
-    # Weights of a few round values can average exactly 1 by design.
-    if math.isclose(mean * n, 1, rel_tol=1e-6) or (
-        math.isclose(mean, 1, rel_tol=1e-12) and len(np.unique(weights)) > 10
-    ):
-        return [
-            f"The weights add up to exactly {mean * n:,.0f}, so they seem to have been rescaled. "
-            f"That makes the estimate wrong. {RATIO}"
-        ]
+    for name, scale in [("sum", mean * n), ("mean", mean), ("maximum", weights.max())]:
+        # Weights with only a few values can give exactly 1 by design.
+        if math.isclose(scale, 1, rel_tol=1e-12) and len(set(np.round(weights / mean, 9))) > 10:
+            return [
+                f"The {name} of the weights is exactly 1, so they seem to have been divided by "
+                f"their {name}. That makes the estimate wrong. {RATIO}"
+            ]
     return []
 
 
@@ -119,7 +118,7 @@ def unevenness_warnings(terms: Floats, weights: Floats) -> list[str]:
     if n < 25 * sample_skewness(terms) ** 2:  # Cochran's rule
         return [
             f"A few runs decide the estimate: {hits:,} of the {n:,} add to it, and the largest "
-            f"gives {sizes.max() / sizes.sum():.0%} of it. {TOO_LOW} Try another tilt, or more runs."
+            f"gives {sizes.max() / sizes.sum():.0%} of it. {TOO_LOW} Change the tilt, or add runs."
         ]
     if (shape := tail_shape(sizes)) > HEAVY_TAIL:
         return [

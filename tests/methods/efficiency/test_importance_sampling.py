@@ -46,6 +46,7 @@ def test_good_studies_of_other_kinds_have_no_warning():
     shifted = cl.importance_sampling(x > 6, stats.norm.pdf(x) / stats.expon.pdf(x, 6, 1 / 6), 0.999)
     assert stats.norm.sf(6) in shifted and not shifted.warnings
     assert not cl.importance_sampling(rng.random(100_000) < 0.001, np.ones(100_000)).warnings
+    assert not cl.importance_sampling(*Buffer(6, 0.9).runs(2000, 0, rng)).warnings
 
 
 @pytest.mark.parametrize(("tilt", "cause"), [(0, "never happened"), (50, "too small for a float")])
@@ -60,8 +61,9 @@ def test_an_estimate_of_0_has_no_upper_limit(tilt, cause):
     [
         (HITS, 1 / WEIGHTS, "inverted"),
         (HITS, abs(np.log(WEIGHTS)), "logarithms"),
-        (HITS, WEIGHTS / WEIGHTS.sum(), "rescaled"),
-        (HITS, WEIGHTS / WEIGHTS.mean(), "rescaled"),
+        (HITS, WEIGHTS / WEIGHTS.sum(), "by their sum"),
+        (HITS, WEIGHTS / WEIGHTS.mean(), "by their mean"),
+        (HITS, WEIGHTS / WEIGHTS.max(), "by their maximum"),
         (HITS[:50], WEIGHTS[:50], "too few"),
         (np.ones(200), np.full(200, 1e-9), "no width"),
         (np.repeat(HITS, 5), np.repeat(WEIGHTS, 5), "correlated"),
@@ -112,7 +114,7 @@ def test_a_good_tilt_covers_and_seldom_warns(model):
 @pytest.mark.parametrize(
     ("model", "n", "tilt"),
     [
-        (NormalTail(), 1000, 3.5),
+        (NormalTail(), 200, 4),
         (NormalTail(), 1000, 10),
         (LargeSum(), 1000, 0.93),
         (Buffer(), 1000, 0.35),
