@@ -14,6 +14,7 @@ from .methods.comparing.difference_intervals import difference_interval as diffe
 from .methods.comparing.difference_intervals import simultaneous_intervals as simultaneous_intervals
 from .methods.comparing.hypothesis_tests import many_sample_test as many_sample_test
 from .methods.comparing.hypothesis_tests import two_sample_test as two_sample_test
+from .methods.comparing.selection import select_best as select_best
 from .methods.correlation import autocorrelation as autocorrelation
 from .methods.correlation import effective_sample_size as effective_sample_size
 from .methods.coverage import coverage as coverage
