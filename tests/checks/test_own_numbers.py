@@ -12,11 +12,11 @@ from course_lib.checks.catalogue import locate
 from course_lib.checks.cells import role_of
 from course_lib.classroom.grading.pieces import Piece, split
 from course_lib.classroom.grading.schedule import schedule
-from course_lib.classroom.grading.submissions import cells_of, usual_sheet, worked_sheet
+from course_lib.classroom.grading.submissions import cells_of
 from course_lib.classroom.manifest import Release
 from course_lib.classroom.release import draw, varied
 from course_lib.classroom.roster import Student
-from course_lib.classroom.sheets import answer_names, make_sheet
+from course_lib.classroom.sheets import answer_names, chapter_sheet, make_sheet
 
 VARIED = {f"{c}:{e.id}": (c, e) for c in material.chapters() for e in varied(c)}
 
@@ -27,7 +27,7 @@ def test_the_worked_answer_passes_for_200_students(chapter, exercise, monkeypatc
     monkeypatch.setattr(checks, "locate", cache(locate))
     monkeypatch.setattr(checks, "_own_numbers", {})
     monkeypatch.setattr(checks, "_statuses", {})
-    worked = worked_sheet(chapter)
+    worked = chapter_sheet(chapter).worked
     own = [cell for cell in worked.cells if role_of(cell)[1] == exercise.id]
     given, answer, check = (
         next(cell for cell in own if role_of(cell)[0] == role)
@@ -36,7 +36,7 @@ def test_the_worked_answer_passes_for_200_students(chapter, exercise, monkeypatc
     # The imports and untagged cells that the answer needs, and no other answer.
     cells = cells_of({"cells": [given, answer, check]})
     start = {"cl": cl}
-    for step in schedule(cells, usual_sheet(chapter), answer_names(worked)):
+    for step in schedule(cells, cells_of(make_sheet(worked)), answer_names(worked)):
         if isinstance(step, Piece):
             exec(step.source, start)
     made = [name for piece in split(answer.source, 1) for name in piece.makes]
