@@ -102,9 +102,7 @@ def pictures(result: Analysis | Analyses) -> list[tuple[Image.Image, str]]:
         SEVERAL_RUNS: (_units, _paths),
         SCENARIOS: (_scenarios, _differences),
     }
-    # The user's own Matplotlib settings neither reach these pictures nor are changed by them.
-    with mpl.rc_context(), warnings.catch_warnings():
-        mpl.rcdefaults()
+    with plots.course_style(), warnings.catch_warnings():
         mpl.rcParams["text.parse_math"] = False  # a name may hold dollar signs
         # A "1e6" in the corner of an axis is easily missed.
         mpl.rcParams.update({"axes.formatter.limits": (-5, 9), "axes.formatter.useoffset": False})

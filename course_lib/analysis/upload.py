@@ -14,7 +14,7 @@ from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
 from ..drawing import plots
-from ..drawing.view import WIDGET_VIEW
+from ..drawing.view import WIDGET_VIEW, live_box
 from ..files.table import read_table
 from . import report, roles
 from .analyze import COLUMNS, analyze
@@ -108,8 +108,7 @@ class Uploader:
             menu.observe(self._update, "value")
         menus = widgets.HBox(every, layout={"flex_flow": "row wrap", "max_width": "760px"})
         invitation = widgets.HTML(_paragraph(INVITATION))
-        self.box = widgets.VBox([invitation, self.button, menus, self.shown])
-        self.box.add_class("simcourse-upload")
+        self.box = live_box("simcourse-upload", invitation, self.button, menus, self.shown)
         if source is not None:
             self.load(source, column=column)
 

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from . import plots
+from .style import course_style
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,10 @@ class Painter:
     def paint(self, settings: dict[str, Any], sample: int = 0) -> tuple[Image.Image, str]:
         """The picture and its reading. One `sample` has the same random numbers at any settings."""
         result = self.explorer.compute(np.random.default_rng(sample), **settings)
+        return self._picture(result, settings), self.explorer.reading(result)
+
+    @course_style()
+    def _picture(self, result: Any, settings: dict[str, Any]) -> Image.Image:
         stage_settings = self.explorer.stage_settings(settings)
         if stage_settings != self._staged_for:
             self._set_stage(stage_settings, result)
@@ -94,7 +99,7 @@ class Painter:
             self._clear()
         if self._limits() != self._staged_limits:
             raise RuntimeError("draw() moved the axes; limits belong in stage()")
-        return plots.pixels(self.figure), self.explorer.reading(result)
+        return plots.pixels(self.figure)
 
     def _set_stage(self, stage_settings: dict[str, Any], result: Any) -> None:
         explorer = self.explorer

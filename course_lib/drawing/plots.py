@@ -1,56 +1,42 @@
-"""The course's one figure style, and the few marks that mean the same in every picture."""
+"""Figures in the course's style, and the few marks that mean the same in every picture."""
 
 import io
 from base64 import b64encode
 from collections.abc import Sequence
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.rcsetup import cycler
 from numpy.typing import ArrayLike
 from PIL import Image
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart. RED is kept for what is wrong.
-BLUE, ORANGE, GREEN, PURPLE, SKY, RED = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#D55E00",
+from .style import (  # noqa: F401
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    STYLE,
+    StyledAxes,
+    course_style,
 )
-GREY, BLACK = "#8A8A8A", "#1A1A1A"
 
 WIDTH, HEIGHT, DPI = 7.6, 3.6, 100  # inches: fits a laptop's notebook and a slide
-STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, PURPLE, SKY]),
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "axes.titlelocation": "left",
-    "axes.titlesize": 10.5,
-    "figure.facecolor": "white",  # opaque, so that a picture reads in a dark theme too
-    "figure.titlesize": 11.5,
-    "figure.titleweight": "bold",
-    "font.family": "DejaVu Sans",
-    "font.size": 10,
-    "legend.frameon": False,
-    "lines.linewidth": 1.8,
-    "lines.markersize": 5,
-}
 
 
+@course_style()
 def new_figure(title: str, columns: int = 1, rows: int = 1, height: float = HEIGHT) -> Figure:
     """A figure in the course's style. It is not pyplot's, so nothing shows it but `show`."""
-    mpl.rcParams.update(STYLE)
     figure = Figure((WIDTH, height), dpi=DPI, layout="constrained")
     FigureCanvasAgg(figure)
     figure.suptitle(title, x=0.01, ha="left")
-    figure.subplots(rows, columns)
+    figure.subplots(rows, columns, subplot_kw={"axes_class": StyledAxes})
     return figure
 
 
@@ -114,6 +100,7 @@ def histogram(
         shape.sticky_edges.y.append(0)
 
 
+@course_style()
 def add_legend(figure: Figure) -> None:
     """One legend under the figure, where it hides nothing, with each label once."""
     entries: dict[str, Any] = {}
@@ -140,6 +127,7 @@ def picture(image: Image.Image, alt: str) -> tuple[dict[str, Any], dict[str, Any
     return data, {"image/png": {"alt": alt, "width": round(WIDTH * DPI)}}
 
 
+@course_style()
 def finished(ax: Axes | Sequence[Axes]) -> Image.Image:
     """The picture of the figure that holds `ax`, with its legend, sharp enough to project."""
     figure = (ax if isinstance(ax, Axes) else ax[0]).figure

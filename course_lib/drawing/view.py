@@ -16,6 +16,23 @@ from .frame import Control, Frame, Painter, Slider
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _WIDTH = f"{round(plots.WIDTH * plots.DPI)}px"
+# When its kernel has gone, a widget shows a red broken link and no words. This shows words instead.
+_AFTER_RESTART = """<style>
+.simcourse-restart { display: none; }
+.simcourse-live.jupyter-widgets-disconnected::before,
+.simcourse-live .jupyter-widgets-disconnected::before,
+.simcourse-live.jupyter-widgets-disconnected > :is(.widget-box, button) { display: none; }
+.simcourse-live.jupyter-widgets-disconnected > .simcourse-restart {
+    display: block; padding-left: 0.6em; border-left: 4px solid #E69F00;
+}
+</style><b>The kernel has restarted or stopped.</b>
+To get the controls back, run the first code cell of this notebook, and then this cell."""
+
+
+def live_box(name: str, *parts: Any) -> Any:
+    """A column of widgets that says what to do once its kernel has gone, and hides its controls."""
+    notice = widgets.HTML(_AFTER_RESTART).add_class("simcourse-restart")
+    return widgets.VBox([notice, *parts]).add_class("simcourse-live").add_class(name)
 
 
 class View:
@@ -39,8 +56,7 @@ class View:
         self.button.on_click(self._new_sample)
         row = [*self.controls.values(), *([self.button] if explorer.random else [])]
         bar = widgets.HBox(row, layout={"flex_flow": "row wrap", "max_width": _WIDTH})
-        self.box = widgets.VBox([bar, self.image, self.reading])
-        self.box.add_class("simcourse-explorer")
+        self.box = live_box("simcourse-explorer", bar, self.image, self.reading)
 
     def display(self) -> None:
         """One output holds both forms. Saving a notebook keeps the still picture alone."""

@@ -22,7 +22,7 @@ def loaded(image):
 def test_read_run_slide_save_reopen_and_work_a_sheet(lab):
     lab.open(LESSON)
     assert loaded(lab.output("Flights vary widely").locator("img"))
-    assert loaded(lab.output(EXPLORER).locator("img"))
+    assert loaded(lab.output(EXPLORER).get_by_alt_text("intervals"))
     expect(lab.output(EXPLORER).get_by_role("slider")).to_have_count(0)
 
     question = next(
@@ -54,6 +54,17 @@ def test_read_run_slide_save_reopen_and_work_a_sheet(lab):
     }""")
     expect(reading).to_contain_text("promises 50 on average")
     assert 1 <= lab.page.evaluate("window.frames_seen") <= 5
+
+    notice = explorer.get_by_text("To get the controls back")
+    expect(notice).to_be_hidden()
+    lab.finish("await kernel.restart()")
+    expect(notice).to_be_visible()
+    expect(explorer.get_by_role("slider")).to_have_count(0)
+    assert loaded(picture)
+    lab.wait_until_idle()
+    lab.run_cell("import course_lib")
+    expect(lab.run_cell(EXPLORER).get_by_role("slider").first).to_be_visible()
+    expect(notice).to_be_hidden()
 
     assert "application/vnd.jupyter.widget" not in json.dumps(lab.save())
     lab.reopen()

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import matplotlib as mpl
+import matplotlib.style
 import numpy as np
 import pytest
 
@@ -29,8 +31,39 @@ def test_painting_on_a_reused_stage_equals_drawing_afresh():
     LINE.stage(*figure.axes, top=1)
     LINE.draw(*figure.axes, 0.5)
     plots.add_legend(figure)
-    figure.canvas.draw()
+    with plots.course_style():
+        figure.canvas.draw()
     assert np.array_equal(picture, plots.pixels(figure))
+
+
+def a_lessons_figure():
+    left, right = plots.panels("Two panels")
+    left.plot([1, 10, 100], [1, 2, 3], "o-", label="line")
+    left.set(xscale="log", xlabel="runs")
+    left.annotate("a note", (10, 2), (20, 1.5), arrowprops={"arrowstyle": "->"})
+    right.bar(["a", "b"], [1, 2])
+    right.boxplot([1, 2, 3], positions=[3])
+    right.set_title("bars")
+    plots.truth(right, y=1.5)
+    yield  # a lesson may do other things before it shows the figure
+    yield plots.finished(left)
+
+
+def an_explorer():
+    painter = Painter(LINE)
+    yield painter.paint(LINE.settings())
+    yield painter.paint(LINE.settings(top=5))[0]
+
+
+@pytest.mark.parametrize("steps", [a_lessons_figure, an_explorer])
+@pytest.mark.parametrize("theirs", ["dark_background", "fivethirtyeight"])
+def test_drawing_neither_changes_nor_follows_the_users_settings(steps, theirs):
+    *_, usual = steps()
+    with mpl.style.context(theirs):
+        before = dict(dict.items(mpl.rcParams))
+        for picture in steps():  # noqa: B007
+            assert dict(dict.items(mpl.rcParams)) == before
+    assert np.array_equal(picture, usual)
 
 
 def test_an_error_shows_in_the_explorer_and_clears_again():
