@@ -36,8 +36,10 @@ class Draws:
 
     def __init__(self, values: ArrayLike) -> None:
         self._values = iter(np.asarray(values, dtype=float).tolist())
+        self.is_unused = True
 
     def __call__(self) -> float:
+        self.is_unused = False
         for value in self._values:
             return value
         raise _Overdrawn
@@ -52,6 +54,9 @@ class _Failure:
 
 
 _STILL_DRAWING = _Failure("", "was still drawing long after it should have stopped. ")
+_NO_DRAW = _Failure(
+    "no draw", "never called `draw()`. Take every random value from it, not from a generator. "
+)
 Outcome = Floats | _Failure
 CONFIRMATIONS = 2  # further sets of cases on which an answer must behave like a mistake
 
@@ -77,7 +82,9 @@ class Function(Exercise):
         for index, case in enumerate(self.cases(np.random.default_rng(seed))):
             try:
                 result = call(function, case.arguments)
-                yield as_numbers(result, self.parts, "Your function's result is")
+                numbers = as_numbers(result, self.parts, "Your function's result is")
+                is_unused = any(isinstance(a, Draws) and a.is_unused for a in case.arguments)
+                yield _NO_DRAW if is_unused else numbers
             except _Overdrawn:
                 yield _STILL_DRAWING
             except (Exception, SystemExit) as error:
@@ -247,7 +254,9 @@ class Function(Exercise):
                     return 0, False
                 theirs.append(outcome)
         same = self._agreement(ours, theirs, slacks)
-        if same[first] and 2 * same[wrong].sum() >= wrong.sum():
+        # Where a mistake finds nothing, one program raises an error and another returns None.
+        both_fail = np.array([_has_no_value(a) and _has_no_value(b) for a, b in zip(ours, theirs)])
+        if same[first] and 2 * (same | both_fail)[wrong].sum() >= wrong.sum():
             is_sure = any(
                 self._is_precise(ours[i], truths[i]) for i in np.flatnonzero(same & wrong)
             )

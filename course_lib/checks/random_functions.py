@@ -15,7 +15,7 @@ from ..methods.arguments import Floats
 from .evidence import Finding, clearest, compare
 from .exercise import Exercise, Mistake, Trial
 from .guard import call, explain, guarded, require_function, stopwatch, too_slow
-from .repairs import Answer, repair
+from .repairs import Answer, may_round, repair
 from .replay import Replay
 from .slips import error_slip, result_slip
 from .values import Rounding, as_numbers, written
@@ -66,6 +66,8 @@ class RandomFunction(Exercise):
     the same random numbers. Each must differ from a right result on at least a quarter of calls.
     `plain` is a right simulation that draws as a student would, if `truth` does not. Both are
     called like the student's function, and may return a row for each of several variants.
+    A function that draws in another way equals none of these. If a larger test can find the small
+    mistakes in it, give that test's size as `more_calls`: `calls` times a power of two.
     """
 
     truth: Callable[..., ArrayLike]
@@ -75,6 +77,7 @@ class RandomFunction(Exercise):
     parts: Sequence[str] = ("result",)
     features: Callable[..., Mapping[str, Floats]] = lambda results: {"results": results}
     calls: int = 400
+    more_calls: int | None = None
     mistakes_take_size: bool = False
     replays: Sequence[Mistake] = ()
     plain: Callable[..., ArrayLike] | None = None
@@ -139,7 +142,7 @@ class RandomFunction(Exercise):
             if suspects := [m for m in suspects if replay.matches(m.answer)]:
                 return _Observed(replay, self._rows([]), False, suspects[0], True, is_proven=True)
         # The number of calls is fixed before any of them is made, as the error bound requires.
-        calls = self.calls
+        calls = self.calls if is_known_right else self.more_calls or self.calls
         while calls * cost > (0.1 if is_known_right else 0.4) * seconds:
             calls //= 2
         calls = calls if calls >= min(FEWEST_CALLS, self.calls) else 0
@@ -196,7 +199,8 @@ class RandomFunction(Exercise):
             return Verdict("wrong", story + mistake.feedback, mistake.name)
         if _is_constant(outputs):
             return _constant(seen)
-        if len(references) > 1 + len(self.also) and _rounding_may_explain(outputs, references[0]):
+        has_few_digits = len(references) > 1 + len(self.also)
+        if has_few_digits and may_round(answer) and _rounding_may_explain(outputs, references[0]):
             story += "They also show few digits. If you round anything, remove the rounding. "
         return Verdict("wrong", story + self._no_cause())
 
@@ -204,7 +208,7 @@ class RandomFunction(Exercise):
         self, outputs: Floats, setting: Sequence[Any], rng: np.random.Generator
     ) -> Iterator[tuple[Floats, bool]]:
         """Right results by each convention, then the same rounded as the outputs are."""
-        size, drawn = REFERENCE_DRAWS_PER_CALL * self.calls, []
+        size, drawn = REFERENCE_DRAWS_PER_CALL * max(self.calls, len(outputs)), []
         for law in (self.truth, *self.also):
             drawn.append(self._rows(law(*setting, rng, size)))
             yield drawn[-1], False
@@ -219,7 +223,7 @@ class RandomFunction(Exercise):
     ) -> Verdict:
         """No test has refused the answer. If the tests were weakened, that is not enough."""
         outputs = seen.outputs
-        is_full = len(outputs) == self.calls and not is_rounded and not seen.suspect
+        is_full = len(outputs) >= self.calls and not is_rounded and not seen.suspect
         if is_full or seen.is_known_right:
             return Verdict("passed", self.lesson)
         if len(outputs) and not seen.suspect:

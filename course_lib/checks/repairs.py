@@ -6,6 +6,7 @@ cause. All but the order of the arguments need the source, which a notebook keep
 
 import ast
 import inspect
+import re
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -34,12 +35,23 @@ def repair(
     return None
 
 
+def may_round(answer: Answer) -> bool:
+    """False if the answer's source can be read, and has none of the usual ways to round."""
+    source = _source(answer) if isinstance(answer, FunctionType) else ""
+    return not source or bool(re.search(r"round|floor|ceil|\br?int\b|//|\.\d+[fg]", source))
+
+
 def _brackets(node: ast.AST) -> ast.AST | None:
     match node:
         case ast.BinOp(
             ast.BinOp(a, ast.Div() as first, b), ast.Add() | ast.Sub() | ast.Mult(), c
         ) | ast.BinOp(ast.BinOp(a, ast.Pow() as first, b), ast.Div(), c):
             return ast.BinOp(a, first, ast.BinOp(b, node.op, c))
+        case ast.BinOp(ast.BinOp(x, ast.Mult() | ast.Div() as first, power), ast.Div(), c) if (
+            isinstance(power, ast.BinOp) and isinstance(power.op, ast.Pow)
+        ):
+            exponent = ast.BinOp(power.right, ast.Div(), c)
+            return ast.BinOp(x, first, ast.BinOp(power.left, ast.Pow(), exponent))
         case ast.BinOp(a, ast.Add() | ast.Sub(), ast.BinOp(b, ast.Div(), c)):
             return ast.BinOp(ast.BinOp(a, node.op, b), ast.Div(), c)
     return None

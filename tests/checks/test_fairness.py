@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.special import factorial
 
 import course_lib as cl
 from course_lib import material
@@ -167,6 +168,18 @@ def free_location(data, rate, picks):
     return rate * (1 + shape) * shape * scale**2 / (2 * (1 - shape * scale * rate))
 
 
+def power_then_halved(totals, counts):
+    left_out = (totals.sum() - totals) / (counts.sum() - counts)
+    gaps = left_out.mean() - left_out
+    return sum(gaps**3) / (6 * sum(gaps**2) ** 3 / 2)
+
+
+def neighbours_or_none(stickers):
+    for i in range(1, len(stickers)):
+        if stickers[i] == stickers[i - 1]:
+            return i + 1
+
+
 def called_attribute(values):
     running = cl.RunningStats()
     running.extend(list(values))
@@ -192,6 +205,9 @@ def called_attribute(values):
         ("path-average", swapped_arguments, "arguments in the wrong order", "(levels, durations)"),
         ("refitted-null-draw", slip_in_a_second_function, "brackets missing", "1 / 12 * n"),
         ("wait-by-resampling", free_location, "location fitted", "floc=0"),
+        ("ratio-acceleration", power_then_halved, "brackets missing", "** 3 / 2"),
+        ("first-swap", neighbours_or_none, "neighbours only", "next to each other"),
+        ("integral-to-std-error", lambda draw, d: (150, 1.46), "error", "never called `draw()`"),
         ("running-variance", called_attribute, "error", "Remove the `()`"),
         ("running-variance", lambda values: values[0], "iterator used as a list", "no index"),
         ("running-plots", lambda values: [values, values], None, "`result[0][1]`"),
@@ -210,6 +226,26 @@ def test_rounding_is_suspected_only_where_it_could_be_the_cause():
     near = judge("estimate-e", lambda rng: round(rng.normal(np.e, 0.2), 1))
     assert far.status == near.status == "wrong"
     assert "round" not in far.message and "remove the rounding" in near.message
+
+    def ten_runs(rng):
+        return rng.geometric(1 / 6, 10).sum() / 10
+
+    few_digits = judge("debug-stuck-die", ten_runs)
+    assert few_digits.status == "wrong" and "round" not in few_digits.message
+
+
+@pytest.mark.parametrize("extra", [-1, 0, 1])
+def test_one_run_too_few_or_too_many_is_found_without_the_second_look(extra, monkeypatch):
+    def rolls(rng):
+        return rng.geometric(1 / 6, 100 + extra).sum() / 100
+
+    def draws_to_exceed_one(rng):
+        counts = rng.multinomial(1000 + extra, np.arange(1, 20) / factorial(np.arange(2, 21)))
+        return counts @ np.arange(2, 21) / 1000
+
+    taking(0, monkeypatch)
+    assert judge("debug-stuck-die", rolls).passed == (extra == 0)
+    assert judge("estimate-e", draws_to_exceed_one).passed == (extra == 0)
 
 
 @pytest.mark.parametrize("low, short", [(0, 1), (1, 0)])

@@ -233,6 +233,11 @@ EXERCISES = [
                 "It always gives the 95% interval. Compute the levels from `confidence`.",
                 lambda replicates, level: percentile_limits(replicates),
             ),
+            Mistake(
+                "confidence in the tails",
+                "You leave `confidence` in the two tails. It is the share *between* the limits.",
+                lambda replicates, level: percentile_limits(replicates, 1 - level),
+            ),
         ],
     ),
     Number(

@@ -232,6 +232,11 @@ EXERCISES = [
                 "A value exactly k·s from the mean does not count as within.",
                 lambda values, k: _share_within(values, k + 1e-12),
             ),
+            Mistake(
+                "count for share",
+                "That is how many values are within the range. Return their share.",
+                lambda values, k: len(values) * _share_within(values, k),
+            ),
         ],
     ),
     Number(
@@ -270,6 +275,13 @@ EXERCISES = [
                 "share outside",
                 "That is the chance of falling outside.",
                 lambda p: np.exp(-1 - np.array(p.multiples)),
+            ),
+            Mistake(
+                "formula below zero",
+                "You used the formula for P(X > x) at a negative x, where it does not hold. Can "
+                "the output be negative?",
+                lambda p: np.exp(np.array(p.multiples) - 1) - np.exp(-1 - np.array(p.multiples)),
+                loosely=True,
             ),
         ],
     ),
@@ -415,6 +427,14 @@ EXERCISES = [
                 "Your standard error is too small. You divided S by n, but it is the *variance* "
                 "that is divided by n.",
                 partial(_chance, root=1),
+            ),
+            Mistake(
+                "t for normal",
+                "Both faults are gone, but that is Student's t. The task asks for the normal "
+                "approximation.",
+                lambda data, d: (
+                    2 * special.stdtr(len(data) - 1, special.ndtri(_chance(data, d) / 2))
+                ),
             ),
         ],
     ),

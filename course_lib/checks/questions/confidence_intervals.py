@@ -241,10 +241,11 @@ def _wald(k: int, n: int, confidence: float) -> tuple[float, float]:
 
 
 def _coverage(
-    studies: Floats, truth: float, method: str = "t", root: float = 0.5, ddof: int = 1
+    studies: Floats, truth: float, method: str = "t", size: int | None = None, ddof: int = 1
 ) -> float:
     n = studies.shape[1]
-    half_widths = critical_value(0.95, method, n) * studies.std(axis=1, ddof=ddof) / n**root
+    std_errors = studies.std(axis=1, ddof=ddof) / np.sqrt(size or n)
+    half_widths = critical_value(0.95, method, n) * std_errors
     return float(np.mean(abs(studies.mean(axis=1) - truth) <= half_widths))
 
 
@@ -325,6 +326,7 @@ EXERCISES = [
         id="estimate-e",
         title="Estimating e",
         truth=lambda rng, size: _mean_and_sd(rng, size)[0],
+        more_calls=12_800,
         plain=lambda rng: _runs_of_n(rng)[:RUNS].mean(),
         replays=[
             Mistake("wrong number of runs", NOT_1000_RUNS, _other_estimates),
@@ -575,7 +577,7 @@ EXERCISES = [
                 "sd for standard error",
                 "One fault is fixed. But these intervals are as wide as the spread of single "
                 "runs, not of their mean.",
-                partial(_coverage, root=0),
+                partial(_coverage, size=1),
             ),
             Mistake(
                 "z for t",
@@ -591,6 +593,12 @@ EXERCISES = [
                 "percentage",
                 "That is a percentage. Return a share, between 0 and 1.",
                 lambda studies, truth: 100 * _coverage(studies, truth),
+            ),
+            Mistake(
+                "root of the number of studies",
+                "You divide S by the root of the number of *studies*. Each mean is of the runs "
+                "in one study.",
+                lambda studies, truth: _coverage(studies, truth, size=len(studies)),
             ),
         ],
     ),

@@ -150,6 +150,12 @@ def _skewness(
     return skewness, np.cbrt(skewness) if signed else skewness ** (1 / 3)
 
 
+def _adjusted_skewness(values: Iterable[float]) -> tuple[float, float]:
+    n = len(data := list(values))
+    skewness = _skewness(data)[0] * (n * (n - 1)) ** 0.5 / (n - 2)
+    return skewness, np.cbrt(skewness)
+
+
 def _skewness_cases(rng: Generator) -> Iterator[Case]:
     few = [1, 2, 4, int(rng.integers(9, 20))]
     yield _stream(f"the values {', '.join(map(str, few))}", few)
@@ -460,6 +466,12 @@ EXERCISES = [
                 "Those are the final statistics. Record them after every value.",
                 lambda values: (values.mean(), values.std()),
             ),
+            Mistake(
+                "started from no values",
+                "Each result is one place late, and the first has no value. `values[:0]` is "
+                "empty: start from `values[:1]`.",
+                lambda values: np.insert(_running(values[:-1]), 0, np.nan, axis=1),
+            ),
         ],
     ),
     Proof(
@@ -629,6 +641,12 @@ EXERCISES = [
                 "variance cubed",
                 "You divide by the cube of the variance, not of the standard deviation.",
                 partial(_skewness, power=6),
+            ),
+            Mistake(
+                "adjusted skewness",
+                "That is the skewness with a correction for small samples, as pandas gives it. "
+                "Use the definition in the task.",
+                _adjusted_skewness,
             ),
         ],
     ),

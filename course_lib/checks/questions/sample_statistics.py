@@ -80,6 +80,11 @@ def _bias_and_variance(studies: Floats, divisor: float, variance: float) -> tupl
     return bias, mse - bias**2
 
 
+def _absolute_bias(studies: Floats, divisor: float, variance: float) -> tuple[float, float]:
+    errors = studies.var(axis=1) * studies.shape[1] / divisor - variance
+    return abs(errors).mean(), np.mean(errors**2)
+
+
 def _divisor_cases(rng: Generator) -> Iterator[Case]:
     yield Case("300 studies of 5 runs, with divisor 6", rng.normal(3, 2, (300, 5)), 6, 4.0)
     yield Case("200 studies of 2 runs, with divisor 2", rng.uniform(0, 6, (200, 2)), 2, 3.0)
@@ -415,6 +420,11 @@ EXERCISES = [
                 "one mean for all",
                 "You used the mean of all the studies together. Use each study's own mean.",
                 partial(_bias_and_mse, axis=None),
+            ),
+            Mistake(
+                "absolute errors",
+                "That is the mean *absolute* error. The bias keeps the sign of each error.",
+                _absolute_bias,
             ),
         ],
     ),

@@ -166,6 +166,7 @@ EXERCISES = [
         id="debug-stuck-die",
         title="The same result every time",
         truth=_mean_rolls,
+        more_calls=6400,
         plain=lambda rng: _running_rolls(rng)[99] / 100,
         replays=[
             Mistake(

@@ -319,6 +319,13 @@ EXERCISES = [
                 "Your S divides by n, where it should divide by n − 1.",
                 partial(_more_for_99, ddof=0),
             ),
+            Mistake(
+                "t for z",
+                "That takes the multiple from Student's t, with the size of the pilot. The task "
+                "asks for the normal one.",
+                lambda p: _more_for_99(p, z=critical_value(0.99, "t", len(p.orders))),
+                loosely=True,
+            ),
         ],
     ),
     Number(
@@ -538,6 +545,20 @@ EXERCISES = [
                 "Both faults are gone, but a multiple of 2 is too rough here. Use 1.96, or the "
                 "quantile of z or t.",
                 partial(_relative, z=2),
+            ),
+            Mistake(
+                "negative target",
+                "Does your test use the *absolute* value of the mean? No half-width is below a "
+                "negative target.",
+                lambda draw, share: _run(
+                    draw, lambda n, mean, sd: 1.96 * sd / math.sqrt(n) < share * mean
+                ),
+            ),
+            Mistake(
+                "one-sided quantile",
+                "That is where the 90% half-width meets the target. A 95% interval leaves 2.5% "
+                "in *each* tail.",
+                partial(_relative, z=critical_value(0.90)),
             ),
         ],
     ),
