@@ -233,6 +233,6 @@ def _doubts(samples: list[Floats]) -> tuple[str, ...]:
     if (fewest := min(map(len, samples))) < 10:
         return (
             f"With only {fewest} runs of a system, p may be too small if the systems differ in "
-            "spread or shape. Make more runs before you rely on a close call.",
+            "spread or shape. Make more runs before you rely on a p-value near the limit.",
         )
     return ()

@@ -14,7 +14,7 @@ from .regression import as_columns, named_columns, standardise
 
 
 class SeparationError(FitError):
-    """The factors predict outputs without fail, so some coefficient is best at infinity.
+    """The factors predict outputs perfectly, so some coefficient is best at infinity.
 
     `kind` is "complete" if that is so for every run, and "quasi-complete" if for some.
 
@@ -144,7 +144,7 @@ def _separation_error(
                 causes.append(f"y is always {seen[0]:g} when {name}={level}")
     return SeparationError(
         f"{kind} separation: the factors predict {certain:,} of the {len(outputs):,} outputs "
-        f"without fail{' (' + '; '.join(causes) + ')' if causes else ''}, so no finite "
+        f"perfectly{' (' + '; '.join(causes) + ')' if causes else ''}, so no finite "
         "coefficients fit best. Make more runs, merge levels or drop a factor",
         kind,
     )
