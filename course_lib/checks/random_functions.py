@@ -212,6 +212,8 @@ class RandomFunction(Exercise):
         for law in (self.truth, *self.also):
             drawn.append(self._rows(law(*setting, rng, size)))
             yield drawn[-1], False
+        if _is_constant(outputs):
+            return  # one value shows nothing about rounding, and its cause is still to be found
         for reference in drawn:
             if (rounded := _rounded_like(outputs, reference)) is not reference:
                 yield rounded, True
