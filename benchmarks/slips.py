@@ -101,10 +101,6 @@ HARMLESS = {
         "loads <= 1": "At a load of 1 the formula gives infinity too.",
         "len(waits) + 2": "It gives the same k whenever 2.5% of B + 1 is whole.",
     },
-    "refitted-null-draw": dict.fromkeys(
-        ["1 / (13 * n)", "1 / (11 * n)"],
-        "Wrong, but too small to see: it moves the statistic by under 5% of its sd.",
-    ),
     "debug-refit": {"> statistic": TIE},
     "power-of-a-test": {
         "+ np.sum((u - (np.arange(n) + 0.5) / n) ** 2)": (
@@ -116,8 +112,6 @@ HARMLESS = {
     "kept-by-cp": {">= np.sqrt(2)": TIE},
     "selection-frequency": {
         "** 2) // (n": "Wrong, but too small to see: it changes S by under 1%.",
-        "fitted) * 2)": "Wrong: S is rounding noise, and by accident half the resamples count.",
-        "fitted) ** 1)": "Wrong: S is rounding noise, and by accident half the resamples count.",
     },
 }
 

@@ -130,7 +130,7 @@ WRONG = {
     "delta-method-wait": [(delta_limits([[0.5451, 0], [0, 0.0589]]), "covariance ignored")],
     "which-bootstrap": [("abd", "chose (b)")],
     "parametric-refit": [
-        (lambda data, rng: scipy_fit(data), "constant or reseeded"),
+        (lambda data, rng: scipy_fit(data), "no refit"),
         (lambda data, rng: scipy_fit(random.choices(data, k=len(data))), "resampled the data"),
         (refit_of_47, "resample too small"),
         (refit_by_moments, "method of moments"),

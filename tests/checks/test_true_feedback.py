@@ -2,13 +2,15 @@
 
 import numpy as np
 import pytest
+import simpy
+from scipy import special
 
 from course_lib.checks.catalogue import locate
 from course_lib.checks.exercise import Trial
 
 
-def judge(name, answer, **conditions):
-    return locate(name)[1].judge(answer, Trial(np.random.default_rng(1), **conditions))
+def judge(name, answer, seed=1, **conditions):
+    return locate(name)[1].judge(answer, Trial(np.random.default_rng(seed), **conditions))
 
 
 @pytest.mark.parametrize("unstable_wait", [0, -1])
@@ -42,3 +44,64 @@ def test_a_cycle_that_never_ends_is_asked_about_its_gaps():
 
     verdict = judge("simulate-a-cycle", cycle, seconds=0.2)
     assert verdict.status == "too slow" and "gaps have mean 2" in verdict.message
+
+
+def selection_frequency(resamples=40, noise_values=16, power=2, seed=1):
+    def share(design, y, rng):
+        def fit(outputs):
+            b = design.T @ outputs / 16
+            fitted = outputs.mean() + design @ b
+            return b[0], fitted, np.sqrt(np.sum((outputs - fitted) ** power) / 2)
+
+        _, fitted, s = fit(y)
+        refits = [fit(fitted + rng.normal(0, s, noise_values)) for _ in range(resamples)]
+        return np.mean([16 * b**2 > 2 * s**2 for b, _, s in refits])
+
+    return judge("selection-frequency", share, seed)
+
+
+def test_another_number_of_resamples_is_not_called_rounding():
+    assert selection_frequency().passed
+    assert selection_frequency(resamples=100).mistake == "wrong number of resamples"
+
+
+def test_one_noise_value_for_all_runs_is_asked_about():
+    assert "a noise value of its own" in selection_frequency(noise_values=1).message
+
+
+@pytest.mark.parametrize("seed", [0, 4])
+def test_residuals_that_are_not_squared_do_not_pass_by_rounding_error(seed):
+    assert "*squared* residuals" in selection_frequency(power=1, seed=seed).message
+
+
+def test_one_resource_for_both_steps_is_asked_about():
+    def last_car_dry(washes, dries):
+        env = simpy.Environment()
+        bay = simpy.Resource(env)
+
+        def car(*times):
+            for time in times:
+                with bay.request() as turn:
+                    yield turn
+                    yield env.timeout(time)
+
+        for times in zip(washes, dries):
+            env.process(car(*times))
+        env.run()
+        return env.now
+
+    assert "two separate resources" in judge("simpy-car-wash", last_car_dry).message
+
+
+@pytest.mark.parametrize("ddof", [0, 1])
+@pytest.mark.parametrize(
+    "multiple, mistake", [(1, None), (0, "constant left out"), (12 / 13, "wrong constant")]
+)
+def test_the_constant_of_w_squared_is_judged_with_either_divisor(ddof, multiple, mistake):
+    def null_draw(n, mean, sd, rng):
+        x = np.sort(rng.normal(mean, sd, n))
+        u = special.ndtr((x - x.mean()) / x.std(ddof=ddof))
+        return multiple / (12 * n) + np.sum((u - (np.arange(n) + 0.5) / n) ** 2)
+
+    verdict = judge("refitted-null-draw", null_draw)
+    assert (verdict.passed, verdict.mistake) == (mistake is None, mistake)

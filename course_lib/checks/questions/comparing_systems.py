@@ -192,9 +192,9 @@ def _waste_is_free(rng: Generator) -> float:
     return float(np.mean(2 * np.minimum(demand, 60) - 2 * np.minimum(demand, 50)))
 
 
-def _paired(x: Floats, y: Floats, copies: int = 1) -> tuple[float, float]:
+def _paired(x: Floats, y: Floats, copies: int = 1, t_copies: int = 1) -> tuple[float, float]:
     n = copies * len(x)
-    reach = critical_value(0.95, "t", n) * np.std(x - y, ddof=1) / np.sqrt(n)
+    reach = critical_value(0.95, "t", t_copies * n) * np.std(x - y, ddof=1) / np.sqrt(n)
     return np.mean(x - y) - reach, np.mean(x - y) + reach
 
 
@@ -393,6 +393,11 @@ EXERCISES = [
                 "statistic ignored",
                 "It always compares means. Call the `statistic` that is passed in.",
                 partial(_pooled_p, own_statistic=False),
+            ),
+            Mistake(
+                "y first in the pool",
+                "Your pool has `y` first. The positions in `picks` are for `x` followed by `y`.",
+                lambda x, y, f, picks: _pooled_p(x, y, f, (picks + len(x)) % (len(x) + len(y))),
             ),
         ],
     ),
@@ -609,6 +614,11 @@ EXERCISES = [
                 "That is the total over the 40 days. Return the mean for a day.",
                 lambda rng: DAYS * _extra_loaves(rng),
             ),
+            Mistake(
+                "cost left out",
+                "That is the extra income. Subtract what the ten extra loaves cost.",
+                lambda rng: _extra_loaves(rng) + 30,
+            ),
         ],
     ),
     Function(
@@ -653,6 +663,17 @@ EXERCISES = [
                 "wrong way round",
                 "That is the interval for the mean of `y` minus the mean of `x`.",
                 lambda x, y: _paired(y, x),
+            ),
+            Mistake(
+                "degrees of freedom from the runs",
+                "The standard error is right. But the degrees of freedom still count runs, not "
+                "pairs.",
+                partial(_paired, t_copies=2),
+            ),
+            Mistake(
+                "signs dropped",
+                "You take the absolute value of each difference. Keep its sign.",
+                lambda x, y: _paired(abs(x - y), 0 * y),
             ),
         ],
     ),

@@ -31,6 +31,13 @@ def _unfloored(gaps: Floats, services: Floats) -> Floats:
     return np.concatenate([[0], np.cumsum(services[:-1] - gaps[1:])])
 
 
+def _in_whole_numbers(gaps: Floats, services: Floats) -> list[int]:
+    waits = [0]
+    for service, gap in zip(services, gaps[1:]):
+        waits.append(int(max(0, waits[-1] + service - gap)))
+    return waits
+
+
 def _two_lags(p: SimpleNamespace, rescale: bool = False, centre: bool = True) -> list[float]:
     d = np.array(p.queue_lengths) - centre * np.mean(p.queue_lengths)
     n = len(d)
@@ -202,6 +209,23 @@ EXERCISES = [
                 "The lesson's desk was busy until 3.0, but this server is free at the start.",
                 lambda gaps, services: lindley(np.append(0, gaps), np.append(3, services))[1:],
             ),
+            Mistake(
+                "gaps as clock times",
+                "You use `gaps[i]` as the time of an arrival. It is the time since the arrival "
+                "before.",
+                lambda gaps, services: lindley(np.diff(gaps, prepend=0), services),
+            ),
+            Mistake(
+                "first customer left out",
+                "The first customer's wait is missing. It is 0, and it belongs in the result.",
+                lambda gaps, services: lindley(gaps, services)[1:],
+            ),
+            Mistake(
+                "whole numbers",
+                "Each wait loses its fraction. Do you store the waits in an array of integers? "
+                "`np.array([0, 0])` holds integers, and `np.zeros(2)` holds floats.",
+                _in_whole_numbers,
+            ),
         ],
     ),
     Number(
@@ -302,6 +326,12 @@ EXERCISES = [
                 "variance for standard error",
                 "That is the variance of the mean. Is a square root missing?",
                 lambda p: np.array(_worth(p, _tau(p))) ** [1, 2],
+            ),
+            Mistake(
+                "formula for AR(1)",
+                "(1 + ρ₁)/(1 − ρ₁) is τ only for an AR(1) series. Use all the given correlations.",
+                lambda p: _worth(p, (1 + p.correlations[0]) / (1 - p.correlations[0])),
+                loosely=True,
             ),
         ],
     ),
@@ -531,6 +561,11 @@ EXERCISES = [
                 "1.96 for t",
                 "Both faults are gone, but with so few means the multiple must still come from t.",
                 lambda runs, warm_up: _limits(runs[:, warm_up:].mean(axis=1), 1.96),
+            ),
+            Mistake(
+                "only the warm-up kept",
+                "`[:warm_up]` keeps the warm-up, and deletes the rest of each run.",
+                lambda runs, warm_up: _limits(runs[:, :warm_up].mean(axis=1)),
             ),
         ],
     ),
@@ -780,6 +815,26 @@ EXERCISES = [
                 "not smoothed",
                 "These are the averages across the runs. Now average each with its neighbours.",
                 partial(_welch, stretch=lambda i, w: slice(i, i + 1)),
+            ),
+            Mistake(
+                "end kept",
+                "There is a value for every customer. Leave out the last `window` points.",
+                lambda runs, window: _welch(
+                    runs, 0, lambda i, _: slice(i - min(i, window), i + min(i, window) + 1)
+                ),
+            ),
+            Mistake(
+                "divisor of a full window",
+                "You divide by 2w + 1 near the start too, where the window holds fewer values.",
+                lambda runs, w: [
+                    value * (2 * min(i, w) + 1) / (2 * w + 1)
+                    for i, value in enumerate(_welch(runs, w))
+                ],
+            ),
+            Mistake(
+                "slice ends early",
+                "Your window lacks its last value. The slice `[a:b]` ends at b − 1.",
+                partial(_welch, stretch=lambda i, w: slice(i - min(i, w), i + min(i, w))),
             ),
         ],
     ),

@@ -143,13 +143,14 @@ def _wait_limits(
     unstable: str = "infinite",
     one_in: int = 40,
     shift: int = 0,
+    extra: int = 1,
 ) -> tuple[float, float]:
     waits = toll_booth.mean_wait(rate, shapes, scales)
     if unstable == "dropped":
         waits = waits[np.isfinite(waits)]
     if unstable == "negative":
         waits = rate * (1 + shapes) * shapes * scales**2 / (2 * (1 - rate * shapes * scales))
-    ordered, k = np.sort(waits), (len(waits) + 1) // one_in
+    ordered, k = np.sort(waits), (len(waits) + extra) // one_in
     return ordered[k - 1 + shift], ordered[-k]
 
 
@@ -296,6 +297,18 @@ EXERCISES = [
                 lambda x, a, b: (
                     _log_likelihood(x, a, b) + (len(x) - 1) * (math.lgamma(a) + a * math.log(b))
                 ),
+            ),
+            Mistake(
+                "Γ for ln Γ",
+                "You subtract Γ(α) itself. The log-density has its logarithm, `special.gammaln`.",
+                lambda x, a, b: (
+                    _log_likelihood(x, a, b) + len(x) * (math.lgamma(a) - math.gamma(a))
+                ),
+            ),
+            Mistake(
+                "power α",
+                "You have one ln x too many for each value. Look at the power of x in the density.",
+                lambda x, a, b: _log_likelihood(x, a, b) + np.log(x).sum(),
             ),
         ],
     ),
@@ -545,6 +558,12 @@ EXERCISES = [
                 "unknown. Draw from the fit to `data`.",
                 lambda data, rng: _fit(toll_booth.service_times(rng, len(data))),
             ),
+            Mistake(
+                "no refit",
+                "That is the fit to `data` itself. Draw a resample, and return the fit to the "
+                "resample.",
+                lambda data, rng: _fit(data),
+            ),
         ],
     ),
     Function(
@@ -594,6 +613,11 @@ EXERCISES = [
                 "Your lower limit is one place too high. Python counts from 0, so the kth "
                 "smallest is not at index k.",
                 partial(_wait_limits, shift=1),
+            ),
+            Mistake(
+                "k from B",
+                "Your k is 1 too small. Take the share of B + 1, not of B.",
+                partial(_wait_limits, extra=0),
             ),
         ],
     ),
@@ -649,6 +673,12 @@ EXERCISES = [
                 "variance for standard error",
                 "Your second number is the variance.",
                 lambda p: np.array(_plan(p)) ** [1, 2],
+            ),
+            Mistake(
+                "runs for timings",
+                "Your first number is the number of runs. The task asks for the timings.",
+                lambda p: ((p.budget - _plan(p)[0] * p.timing_cost) / p.run_cost, _plan(p)[1]),
+                loosely=True,
             ),
         ],
     ),

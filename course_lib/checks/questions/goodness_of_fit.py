@@ -102,6 +102,28 @@ def _null_draw(
     return cramer_von_mises(_fitted_normal(np.sort(rng.normal(mean, sd, (size, n))), ddof, power))
 
 
+def _either_divisor(formula: Callable[[Floats, Any, int], Any]) -> Callable[..., list[float]]:
+    """A null draw from a formula in u, i and n, with divisor n and with divisor n − 1."""
+
+    def answer(n: int, mean: float, sd: float, rng: Generator) -> list[float]:
+        x = np.sort(rng.normal(mean, sd, n))
+        return [formula(_fitted_normal(x, ddof), np.arange(1, n + 1), n) for ddof in (1, 0)]
+
+    return answer
+
+
+def _wrong_constant(n: int, mean: float, sd: float, rng: Generator) -> Floats:
+    right = _either_divisor(lambda u, i, n: cramer_von_mises(u))(n, mean, sd, rng)
+    constants = 1 / np.array([2 * n, 11 * n, 13 * n, 12, 12 * n**2, 12 * (n - 1)])
+    return np.add.outer(right, constants - 1 / (12 * n))
+
+
+def _one_parameter_fitted(n: int, mean: float, sd: float, rng: Generator) -> list[Floats]:
+    x = np.sort(rng.normal(mean, sd, n))
+    normals = [(x.mean(), sd), (mean, x.std()), (mean, x.std(ddof=1))]
+    return [cramer_von_mises(special.ndtr((x - centre) / spread)) for centre, spread in normals]
+
+
 def _fitted_exponential(x: Floats, mean: float | None = None) -> Floats:
     return -np.expm1(-np.sort(x) / (mean or x.mean(axis=-1, keepdims=True)))
 
@@ -303,6 +325,16 @@ EXERCISES = [
                 "The data arrive in no order, and the formula is for sorted values.",
                 lambda data, cdf: kolmogorov_smirnov(cdf(data)),
             ),
+            Mistake(
+                "ranks counted from 0",
+                "Your steps are 1/n too low. The formula's i starts at 1, and Python's at 0.",
+                _on_sorted(lambda u, i, n: np.max([(i - 1) / n - u, u - (i - 2) / n])),
+            ),
+            Mistake(
+                "scaled by √n",
+                "That is √n times D, which some tables use. Return D itself.",
+                _on_sorted(lambda u, i, n: np.sqrt(n) * kolmogorov_smirnov(u)),
+            ),
         ],
     ),
     Function(
@@ -404,6 +436,11 @@ EXERCISES = [
                 "That is W², which gives the tails no extra weight.",
                 _on_sorted(lambda u, i, n: cramer_von_mises(u)),
             ),
+            Mistake(
+                "weight on one logarithm",
+                "The weight 2i − 1 multiplies only your first logarithm. Put brackets around both.",
+                _on_sorted(lambda u, i, n: -n - np.mean((2 * i - 1) * np.log(u) + np.log(1 - u))),
+            ),
         ],
     ),
     Number(
@@ -483,6 +520,36 @@ EXERCISES = [
         setting=lambda rng: (int(rng.integers(5, 7)), rng.uniform(20, 50), rng.uniform(4, 9)),
         truth=_null_draw,
         also=[partial(_null_draw, ddof=1)],
+        replays=[
+            Mistake(
+                "one parameter fitted",
+                "It fits only one of the normal's two parameters. Take both the mean and the sd "
+                "from the sample.",
+                _one_parameter_fitted,
+            ),
+            Mistake(
+                "ranks counted from 0",
+                "Your first target, (2i − 1)/(2n), is negative. The formula's i starts at 1, and "
+                "Python's at 0.",
+                _either_divisor(lambda u, i, n: 1 / (12 * n) + np.sum((u - (i - 1.5) / n) ** 2)),
+            ),
+            Mistake(
+                "top of each step",
+                "You compare each u with i/n, the top of its step. W² uses the middle of the step.",
+                _either_divisor(lambda u, i, n: 1 / (12 * n) + np.sum((u - i / n) ** 2)),
+            ),
+            Mistake(
+                "constant left out",
+                "It returns only the sum of squares. Which term comes before the sum?",
+                lambda n, mean, sd, rng: _null_draw(n, mean, sd, rng, ddof=1) - 1 / (12 * n),
+            ),
+            Mistake(
+                "wrong constant",
+                "The sum of squares is right, but the term before it is not. Compare that term "
+                "with the formula.",
+                _wrong_constant,
+            ),
+        ],
         features=lambda statistics: {"statistics": statistics},
         lesson="Each check picks another mean and sd, and the distribution is the same, as you "
         "proved.",
@@ -560,6 +627,12 @@ EXERCISES = [
                 "You counted the data among the hits, but not among the samples.",
                 lambda data, rows: _refitted_p(data, rows) * (1 + len(rows)) / len(rows),
             ),
+            Mistake(
+                "lower tail",
+                "You count the resamples that fit better than the data. A hit fits as badly or "
+                "worse.",
+                lambda data, rows: (len(rows) + 2) / (len(rows) + 1) - _refitted_p(data, rows),
+            ),
         ],
     ),
     Function(
@@ -609,6 +682,16 @@ EXERCISES = [
                 "You count the null samples that fit better than the study. A hit fits as badly or "
                 "worse.",
                 partial(_power, sign=-1),
+            ),
+            Mistake(
+                "count for share",
+                "That is the number of studies that reject the model. Return their share.",
+                lambda studies, *others: len(studies) * _power(studies, *others),
+            ),
+            Mistake(
+                "level ignored",
+                "It always tests at 0.05. Use the `level` that is passed in.",
+                lambda studies, null_samples, level: _power(studies, null_samples, 0.05),
             ),
         ],
     ),

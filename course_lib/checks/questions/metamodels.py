@@ -123,6 +123,15 @@ def _screening_cases(rng: Generator) -> Iterator[Case]:
         yield Case(f"{len(t_values)} factors in {runs} runs", *_study_with(t_values, runs, rng))
 
 
+def _uncertain_study(rng: Generator) -> tuple[Floats, Floats]:
+    # With few spare runs S varies enough to show whether each resample has its own.
+    # The second t is fixed, so that its share is unlike the first's and unlike any mistake's.
+    design, y = _study_with([-1.3, 1.9, *rng.normal(0, 2, 11)], 16, rng, s=12)
+    # In 64ths the residuals add up to exactly 0. Otherwise an S from residuals that are not squared
+    # is rounding error, whose sign keeps the factor in half the resamples, as a right answer does.
+    return design, np.round(64 * y) / 64
+
+
 def _share_kept(design: Floats, y: Floats, rng: Generator, size: int) -> Floats:
     # In the fitted world t² is noncentral F, and its shift is the study's own t².
     spare = len(y) - design.shape[1] - 1
@@ -152,10 +161,13 @@ def _share_simulated(
 
 
 def _other_repeats(design: Floats, y: Floats, rng: Generator) -> Floats:
+    """The count kept in another number of resamples, over 40 or over that number."""
     fitted = y.mean() + design @ (y @ design / len(y))
     sd = np.sqrt(np.sum((y - fitted) ** 2) / (len(y) - design.shape[1] - 1))
-    t = _t_values(design, rng.normal(fitted, sd, (REPEATS + 1, len(y))))[:, 0]
-    return np.cumsum(abs(t) > CP_THRESHOLD)[[REPEATS - 2, REPEATS]] / REPEATS
+    counts = np.array([39, 41, 20, 50, 100, 200])
+    t = _t_values(design, rng.normal(fitted, sd, (counts.max(), len(y))))[:, 0]
+    kept = np.cumsum(abs(t) > CP_THRESHOLD)[counts - 1]
+    return np.r_[kept / REPEATS, kept / counts]
 
 
 def _rain(p: SimpleNamespace, odds: bool = True) -> tuple[float, float]:
@@ -411,6 +423,24 @@ EXERCISES = [
                     np.abs((curves - fitted) / errors).max(axis=1), 1
                 ),
             ),
+            Mistake(
+                "centred on the refits",
+                "You measure from the mean of the refits. Measure from `fitted`.",
+                lambda fitted, curves, errors: _multiple(curves.mean(axis=0), curves, errors),
+            ),
+            Mistake(
+                "errors averaged",
+                "It divides by the mean of the refits' standard errors. Divide each refit by its "
+                "own.",
+                lambda fitted, curves, errors: _multiple(fitted, curves, errors.mean(axis=0)),
+            ),
+            Mistake(
+                "not sorted",
+                "You take the right position, but the values are not sorted.",
+                lambda fitted, curves, errors: np.abs((curves - fitted) / errors).max(axis=1)[
+                    round(0.95 * (len(curves) + 1)) - 1
+                ],
+            ),
         ],
     ),
     Function(
@@ -446,6 +476,18 @@ EXERCISES = [
                 "both faults",
                 "Both faults are still there. Compare it with the formula, term by term.",
                 partial(_cp, explained=True, extra=0),
+            ),
+            Mistake(
+                "intercept counted half",
+                "That is too small by 1. The intercept is part of p, so the 2 in 2p multiplies it "
+                "too.",
+                lambda x, y, keep: _cp(x, y, keep) - 1,
+            ),
+            Mistake(
+                "the full model's p",
+                "Your p counts every column of `x`. Count the coefficients of the model that is "
+                "scored.",
+                lambda x, y, keep: _cp(x, y, keep, extra=x.shape[1] - len(keep) + 1),
             ),
         ],
     ),
@@ -523,21 +565,25 @@ EXERCISES = [
                 "It measures each coefficient against S. But a coefficient averages n runs.",
                 lambda design, y: np.abs(_t_values(design, y)) > CP_THRESHOLD * np.sqrt(len(y)),
             ),
+            Mistake(
+                "positions",
+                "Those are the positions of the kept factors. Return `True` or `False` for every "
+                "factor.",
+                lambda design, y: np.flatnonzero(np.abs(_t_values(design, y)) > CP_THRESHOLD),
+            ),
         ],
     ),
     RandomFunction(
         id="selection-frequency",
         title="A selection frequency",
         arguments=("design", "y", "rng"),
-        # With few spare runs S varies enough to show whether each resample has its own.
-        # The second t is fixed, so that its share is unlike the first's and unlike any mistake's.
-        setting=lambda rng: _study_with([-1.3, 1.9, *rng.normal(0, 2, 11)], 16, rng, s=12),
+        setting=_uncertain_study,
         truth=_share_kept,
         plain=_share_simulated,
         replays=[
             Mistake(
                 "wrong number of resamples",
-                "It makes 39 or 41 resamples, not 40. Check the limits of your loop.",
+                "It does not make exactly 40 resamples. Check the limits of your loop.",
                 _other_repeats,
             ),
             Mistake(
@@ -580,9 +626,9 @@ EXERCISES = [
             ),
             Mistake(
                 "noise with sd 1",
-                "It keeps the factor in every resample. Do you test the intercept in place of the "
-                "first factor? Or is the new noise too small? `rng.normal` uses an sd of 1 unless "
-                "you pass it S.",
+                "It keeps the factor in every resample, which has several possible causes. Is S "
+                "computed from the *squared* residuals? Does each run get a noise value of its "
+                "own, with sd S? Do you test the first factor, and not the intercept?",
                 partial(_share_simulated, noise=1),
             ),
             Mistake(
@@ -596,6 +642,11 @@ EXERCISES = [
                 "That is how often the *second* factor is kept. The first factor is column 0 of "
                 "`design`.",
                 partial(_share_simulated, factor=1),
+            ),
+            Mistake(
+                "count for share",
+                "That is the number of resamples that keep the factor. Return their share.",
+                lambda *given: REPEATS * _share_simulated(*given),
             ),
         ],
     ),
@@ -640,6 +691,13 @@ EXERCISES = [
                 "variance for sd",
                 "That is the variance of the coefficient.",
                 lambda p: (_rain(p)[0], _rain(p)[1] ** 2),
+            ),
+            Mistake(
+                "information added",
+                "You added the information of the two groups. For a difference, add their "
+                "variances.",
+                lambda p: (_rain(p)[0], np.sum(np.power(_group_errors(p), -2)) ** -0.5),
+                loosely=True,
             ),
         ],
     ),

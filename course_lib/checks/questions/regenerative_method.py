@@ -261,6 +261,19 @@ EXERCISES = [
                 "A customer who comes and goes alone is a whole cycle, with a total of 0.",
                 lambda p: _pooled(*(column[_by_hand(p).counts > 1] for column in _by_hand(p))),
             ),
+            Mistake(
+                "zeros for cycles",
+                "That is the number of zeros. Does every zero start a *complete* cycle?",
+                lambda p: np.add(_pooled(*_by_hand(p)), [1, 0]).tolist(),
+                loosely=True,
+            ),
+            Mistake(
+                "last zero counted",
+                "You divided by one customer too many. Did you count the last zero? It starts a "
+                "cycle that is not complete.",
+                lambda p: (len((c := _by_hand(p)).totals), c.totals.sum() / (c.counts.sum() + 1)),
+                loosely=True,
+            ),
         ],
     ),
     Choice(
@@ -518,6 +531,12 @@ EXERCISES = [
                 "Multiply out (D − θN)² again. Which factor multiplies the variance of the counts?",
                 partial(_cycles_needed, power=1),
             ),
+            Mistake(
+                "z not squared",
+                "That is too small by a factor of 1.96. When you solve for k, square z too.",
+                lambda p: _cycles_needed(p) / 1.96,
+                loosely=True,
+            ),
         ],
     ),
     Function(
@@ -670,6 +689,11 @@ EXERCISES = [
                 "not corrected",
                 "That is the plain ratio, with its bias still in it.",
                 _jackknife(lambda ratio, left_out, k: ratio),
+            ),
+            Mistake(
+                "sum for mean",
+                "You use the sum of the leave-one-out ratios. The formula uses their mean.",
+                _jackknife(lambda ratio, left_out, k: _corrected(ratio, k * left_out, k)),
             ),
         ],
     ),

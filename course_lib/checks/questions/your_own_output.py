@@ -76,6 +76,11 @@ def _by_run(labels: Any, values: Any, pooled: bool = False, ddof: int = 1) -> Li
     return _around(float(np.mean(values if pooled else means)), means, ddof=ddof)
 
 
+def _with_n(means: Floats, n: int) -> Limits:
+    half_width = critical_value(0.95, "t", n) * means.std(ddof=1) / np.sqrt(n)
+    return means.mean() - half_width, means.mean() + half_width
+
+
 def _by_stretch(labels: Any, values: Any) -> Limits:
     labels = np.asarray(labels)
     return _by_run(np.cumsum(np.append(0, labels[1:] != labels[:-1])), values)
@@ -117,6 +122,13 @@ def _last_car(washes: Sequence[float], dries: Sequence[float], blocking: bool = 
         washed += wash
         start = max(washed, dried)
         washed, dried = start if blocking else washed, start + dry
+    return dried
+
+
+def _washed_at_once(washes: Sequence[float], dries: Sequence[float]) -> float:
+    dried = 0.0
+    for wash, dry in sorted(zip(washes, dries), key=lambda car: car[0]):
+        dried = max(dried, wash) + dry
     return dried
 
 
@@ -347,6 +359,27 @@ EXERCISES = [
                 "There are only a few runs, so 1.96 is too small. Use the t distribution.",
                 lambda labels, values: tuple(mean_interval(_means(labels, values), method="z")),
             ),
+            Mistake(
+                "n counts the rows",
+                "Your run means are right, but your n counts the rows. How many numbers are "
+                "averaged?",
+                lambda labels, values: _with_n(_means(labels, values), len(values)),
+            ),
+            Mistake(
+                "a mean for each row",
+                "Each run's mean is used once for each of its rows. `np.unique(labels)` gives "
+                "each label once.",
+                lambda labels, values: tuple(
+                    mean_interval([values[labels == label].mean() for label in labels])
+                ),
+            ),
+            Mistake(
+                "totals for means",
+                "That is the interval for the total of a run. Take the mean of each run.",
+                lambda labels, values: tuple(
+                    mean_interval([values[labels == label].sum() for label in np.unique(labels)])
+                ),
+            ),
         ],
     ),
     Number(
@@ -422,6 +455,11 @@ EXERCISES = [
                 "The centre is right now, but S is the sd of single waits. What is independent?",
                 lambda runs, warm_up: tuple(mean_interval(runs[:, warm_up:].ravel())),
             ),
+            Mistake(
+                "nothing deleted",
+                "The standard error has the right form now. But no run loses its warm-up.",
+                lambda runs, warm_up: _after_warm_up(runs, 0),
+            ),
         ],
     ),
     Number(
@@ -457,6 +495,12 @@ EXERCISES = [
                 "The pairing is right. With so few pairs, 1.96 is too small. Use t.",
                 lambda p: tuple(mean_interval(np.subtract(*_ports(p)), method="z")),
             ),
+            Mistake(
+                "sorted before pairing",
+                "You sorted each port's stays, which makes false pairs. Pair them by run number.",
+                lambda p: tuple(difference_interval(*np.sort(_ports(p)), paired=True)),
+                loosely=True,
+            ),
         ],
     ),
     Proof(
@@ -483,7 +527,8 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "one car at a time",
-                "The next car can be washed while this one dries. When is the bay released?",
+                "No car is washed while another one dries. Are the wash bay and the dryer two "
+                "separate resources? Does a car release the bay before it is dried?",
                 lambda washes, dries: sum(washes) + sum(dries),
             ),
             Mistake(
@@ -501,6 +546,18 @@ EXERCISES = [
                 "washed car blocks the bay",
                 "A washed car that waits for the dryer should leave the wash bay first.",
                 partial(_last_car, blocking=True),
+            ),
+            Mistake(
+                "no queue for the wash",
+                "All the cars are washed at the same time. Do they share one wash bay, and does "
+                "each `yield` its request for it?",
+                _washed_at_once,
+            ),
+            Mistake(
+                "clock never moves",
+                "The result is 0 on every test. Do you start each process with `env.process`, "
+                "call `env.run()`, and read `env.now` after that?",
+                lambda washes, dries: 0,
             ),
         ],
     ),
@@ -554,6 +611,12 @@ EXERCISES = [
                 "rows as runs",
                 "That treats each job as a run. Waits in one run depend on each other.",
                 partial(_station_wait, interval=lambda _, waits: _around(waits.mean(), waits)),
+            ),
+            Mistake(
+                "the other station",
+                "That is the wait at the station `cut`.",
+                partial(_station_wait, station="cut"),
+                loosely=True,
             ),
             *(
                 Mistake(
