@@ -533,7 +533,7 @@ EXERCISES = [
             ),
             Mistake(
                 "z not squared",
-                "That is too small by a factor of 1.96. When you solve for k, square z too.",
+                "That is about half of what is needed. When you solved for k, did you square z?",
                 lambda p: _cycles_needed(p) / 1.96,
                 loosely=True,
             ),
