@@ -63,7 +63,7 @@ def _read_studies(studies: Studies) -> str:
     return (
         f"The true relative error is {studies.relative_error:,.3f}. Of {STUDIES} intervals, "
         f"{np.sum(~found.hits)} missed, and {np.sum(~found.hits & ~found.warned)} of those had no "
-        f"warning. Warnings in all: {found.warned.sum()}."
+        f"warning. Studies with a warning: {found.warned.sum()}."
         + (f" Studies with no hit, and so no upper limit: {empty}." if empty else "")
     )
 
@@ -120,8 +120,9 @@ def _read_running(running: Running) -> str:
     if not terms.any():
         return f"None of the {RUNS:,} runs filled the buffer, so the estimate is 0."
     return (
-        f"After {RUNS:,} runs the estimate is {interval.estimate:.2g} times the truth, and the "
-        f"largest run gives {terms.max() / terms.sum():.2%} of it. The interval "
+        f"Hits: {np.count_nonzero(terms):,} of {RUNS:,} runs. The estimate is "
+        f"{interval.estimate:.2g} times the truth, and the largest term gives "
+        f"{terms.max() / terms.sum():.2%} of it. The interval "
         f"{'holds' if 1 in interval else 'misses'} the truth, and has "
         f"{'a' if interval.warnings else 'no'} warning."
     )

@@ -57,13 +57,17 @@ def _subset(
     ddof: int = 1,
     paired: bool = True,
     winner_only: bool = False,
+    one_is_enough: bool = False,
+    scale: float = 1,
 ) -> Any:
     (k, n), means = costs.shape, costs.mean(axis=1)
     variances = np.var(costs[:, None] - costs, axis=-1, ddof=ddof)
     if not paired:
         variances = np.add.outer(*[costs.var(axis=1, ddof=1)] * 2)
     margins = -special.stdtrit(degrees(n), alpha / shares(k)) * np.sqrt(variances / n)
-    within = means[:, None] - means <= margins
+    within = means[:, None] - means <= scale * margins
+    if one_is_enough:
+        return np.flatnonzero(within.sum(axis=1) > 1)
     return np.flatnonzero(within[:, means.argmin()] if winner_only else within.all(axis=1))
 
 
@@ -76,7 +80,8 @@ def _subset_cases(rng: Generator) -> Iterator[Case]:
         return rng.normal(100, 6, n) + np.vstack([np.zeros(n), behind])
 
     for n, alpha, ratios in [
-        (12, 0.05, [0.3, 0.85, 0.97, 0.999, 1.001, 1.1, 1.25, 2.5]),
+        # The last three tell apart the mistakes that keep nearly every system.
+        (12, 0.05, [0.3, 0.85, 0.97, 0.999, 1.001, 1.1, 1.25, 2.5, 4, 40, 80]),
         (7, 0.1, [0.7, 0.91, 0.97, 0.999, 1.001, 1.05]),
         (6, 0.05, [0.995, 1.005, 1.2]),
     ]:
@@ -178,6 +183,9 @@ EXERCISES = [
         },
         within=0.011,
         truth=lambda p: p.equal_mean - p.run_sd / np.sqrt(np.pi * p.runs_of_each),
+        also=[
+            lambda p: p.equal_mean - 0.56 * p.run_sd / np.sqrt(p.runs_of_each)
+        ],  # as in the lesson
         lesson="Each sample mean is unbiased, but the lower of the two is not.",
         hints=[
             "The smaller of two numbers is their average minus half of their distance.",
@@ -299,7 +307,7 @@ EXERCISES = [
             "known_sd": rng.integers(10, 20),
             "smallest_gap": rng.choice([1.5, 2.0, 2.5]),
         },
-        within=2.5,  # a z of three decimals, and then rounding up
+        within=2,  # a z of three decimals, and then rounding up
         truth=_equal_share,
         lesson="Every system gets this many runs, even one that is far behind.",
         hints=[
@@ -321,6 +329,11 @@ EXERCISES = [
                 "two tails",
                 "You used two tails. It does no harm if the best looks better than it is.",
                 lambda p: _equal_share(p, 2 * (p.layouts - 1)),
+            ),
+            Mistake(
+                "z of 1.96",
+                "You used z = 1.96. Find z from α and the number of rivals.",
+                lambda p: _equal_share(p, 2),
             ),
             Mistake(
                 "variance of one mean",
@@ -375,9 +388,39 @@ EXERCISES = [
             ),
             Mistake(
                 "pairing ignored",
-                "Its margins are much too large. Use the sd of the paired differences, and divide "
-                "it by √n.",
+                "Its margins are much too large. Use the sd of the paired differences.",
                 partial(_subset, paired=False),
+            ),
+            Mistake(
+                "sd for standard error",
+                "Its margins are much too large. Divide the sd of the differences by √n.",
+                lambda costs, alpha: _subset(costs, alpha, scale=np.sqrt(costs.shape[1])),
+            ),
+            Mistake(
+                "one comparison is enough",
+                "It keeps a system that passes one comparison. A system must pass all of them.",
+                partial(_subset, one_is_enough=True),
+            ),
+            Mistake(
+                "degrees of freedom",
+                "Its margins are slightly too small. How many degrees of freedom does t have?",
+                partial(_subset, degrees=lambda n: n),
+            ),
+            Mistake(
+                "alpha ignored",
+                "It always uses α = 0.05. Use `alpha`.",
+                lambda costs, _: _subset(costs, 0.05),
+            ),
+            Mistake(
+                "counted from 1",
+                "Each row number is 1 too high. Count from 0.",
+                lambda costs, alpha: _subset(costs, alpha) + 1,
+            ),
+            Mistake(
+                "true or false for each row",
+                "It gives true or false for every system. Return the row numbers of those that "
+                "you keep.",
+                lambda costs, alpha: np.isin(np.arange(len(costs)), _subset(costs, alpha)),
             ),
             Mistake(
                 "compared with the winner only",
@@ -427,12 +470,12 @@ EXERCISES = [
             ),
             Mistake(
                 "sd for variance",
-                "h² is right. But the margin uses the variance of the differences, not their sd.",
+                "The margin uses the variance of the differences, not their sd.",
                 lambda p: np.divide(_triangle(p), [1, p.difference_sd]),
             ),
             Mistake(
                 "zone not squared",
-                "h² is right. But δ appears in both terms of the margin. Solve for r again.",
+                "δ appears in both terms of the margin. Solve for r again.",
                 lambda p: np.multiply(_triangle(p), [1, p.zone]),
             ),
         ],
@@ -451,18 +494,23 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "variances added",
-                "The late rounds are fixed. But the variance still ignores the pairing.",
+                "The late rounds are right now. But the variance still ignores the pairing.",
                 partial(_margin, paired=False),
             ),
             Mistake(
                 "negative margin",
-                "The variance is fixed. But what happens to the margin when r is large?",
+                "The variance is right now. But what happens to the margin when r is large?",
                 partial(_margin, floor=float),
             ),
             Mistake(
                 "both faults",
                 "Both faults are still there. Compare each line with step 2 of the procedure.",
                 partial(_margin, paired=False, floor=float),
+            ),
+            Mistake(
+                "sd for variance",
+                "The margin uses the variance of the differences, not their sd.",
+                lambda x, y, r, h2, delta: _margin(x, y, r, h2 / np.std(x - y, ddof=1), delta),
             ),
             Mistake(
                 "absolute value",
@@ -505,6 +553,17 @@ EXERCISES = [
                 "first stage not tested",
                 "It always makes a run after the first stage. The first comparison is at r = n0.",
                 partial(_race, start=1),
+            ),
+            Mistake(
+                "sign lost",
+                "`r` is right. But return the total with its sign, which says which system is "
+                "selected.",
+                lambda *case: np.abs(_race(*case)),
+            ),
+            Mistake(
+                "position for count",
+                "The total is right, but `r` is 1 too low. It counts runs, so it starts at 1.",
+                lambda *case: np.subtract(_race(*case), [1, 0]),
             ),
             Mistake(
                 "variance updated",

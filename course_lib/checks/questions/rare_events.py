@@ -13,7 +13,7 @@ from ...methods.means import critical_value
 from .. import Case, Choice, Function, Mistake, Number, Proof, RandomFunction
 
 Z = critical_value(0.95)
-INVERTED = "The ratio is inverted. The model goes on top, and the proposal below."
+INVERTED = "The ratio is inverted. Divide the model's value by the proposal's."
 
 
 def _plain_runs(p: SimpleNamespace, z: float = Z, power: int = 2) -> float:
@@ -52,6 +52,12 @@ def _weighted(values: Floats, weights: Floats) -> Floats:
     return _summary(values * weights)
 
 
+def _spread_of(which: int, *case: Floats) -> tuple[float, float]:
+    """The right estimate, with S from the values (0) or from the weights (1)."""
+    estimate = _weighted(*case)[0]
+    return estimate, _summary(case[which]).prod() / estimate
+
+
 def _tilt_and_bound(
     p: SimpleNamespace, tilt: float | None = None, power: int | None = None
 ) -> tuple[float, float]:
@@ -85,13 +91,15 @@ def _walks(
     size: int, a: float, b: float, rng: Generator, runs: int | None = None, *, slip: str = ""
 ) -> Floats:
     """Busy periods side by side, with at most one slip."""
-    up, down = a / b, 1 if slip == "ups only" else (1 - a) / (1 - b)
+    up, down = a / b, {"ups only": 1, "swapped rates": b / a}.get(slip, (1 - a) / (1 - b))
     packets, weights = np.ones((2, runs or 1))
     top = size + (slip == "one too far")
     while (going := (packets > 0) & (packets < top)).any():
         is_up = rng.random(len(packets)) < (a if slip == "not tilted" else b)
         packets += going * np.where(is_up, 1, -1)
         weights *= np.where(going, np.where(is_up, up, down), 1)
+    if slip == "hits only":
+        weights *= packets == top
     return np.column_stack([packets == top, 1 / weights if slip == "inverted" else weights])
 
 
@@ -125,8 +133,13 @@ EXERCISES = [
                 partial(_plain_runs, power=1),
             ),
             Mistake(
+                "z not squared",
+                "That is 1.96 times too small. When you square both sides, z is squared too.",
+                lambda p: _plain_runs(p) / Z,
+            ),
+            Mistake(
                 "hits for runs",
-                "That is the number of hits. How many runs does it take to get so many?",
+                "That is the number of hits. How many runs do you need for that many hits?",
                 lambda p: p.chance * _plain_runs(p),
             ),
             Mistake(
@@ -153,6 +166,12 @@ EXERCISES = [
         ],
         mistakes=[
             Mistake("inverted", INVERTED, lambda p: 1 / _disk_weight(p)),
+            Mistake(
+                "orders counted",
+                "You multiplied by the number of ways to choose the failed disks. That number is "
+                "in both probabilities, so it cancels.",
+                lambda p: math.comb(8, p.failed) * _disk_weight(p),
+            ),
             Mistake(
                 "failures only",
                 "The disks that work were also drawn with a changed probability. Include them.",
@@ -189,6 +208,17 @@ EXERCISES = [
                 "sd ignored",
                 "That is the weight for a proposal with an sd of 1. Use `sd` too.",
                 lambda x, mean, sd: _normal_weights(x, mean, 1),
+            ),
+            Mistake(
+                "constant inverted",
+                "The exponents are right. But the factor 1/sd belongs to the proposal, and you "
+                "divide by the proposal.",
+                lambda x, mean, sd: _normal_weights(x, mean, sd) / sd**2,
+            ),
+            Mistake(
+                "rescaled",
+                "Your weights add up to 1. Do not divide them by their sum.",
+                lambda *case: _normal_weights(*case) / _normal_weights(*case).sum(),
             ),
             Mistake(
                 "constant left out",
@@ -234,6 +264,23 @@ EXERCISES = [
                 "divisor n",
                 "Your S has the divisor n. Use `ddof=1`.",
                 lambda values, weights: _summary(values * weights, ddof=0),
+            ),
+            Mistake(
+                "weighted average",
+                "Your estimate divides by the sum of the weights. Divide by the number of runs.",
+                lambda values, weights: (
+                    _weighted(values, weights) * weights.mean() ** np.array([-1, 1])
+                ),
+            ),
+            Mistake(
+                "spread of the values",
+                "Your S is the sd of the values. Use the sd of value × weight.",
+                partial(_spread_of, 0),
+            ),
+            Mistake(
+                "spread of the weights",
+                "Your S is the sd of the weights. Use the sd of value × weight.",
+                partial(_spread_of, 1),
             ),
             Mistake(
                 "not relative",
@@ -326,6 +373,24 @@ EXERCISES = [
         ],
         mistakes=[
             Mistake(
+                "four tasks",
+                "Your weight has the factor `mean` four times, as in the example. The number of "
+                "tasks is the number of columns of `times`.",
+                lambda times, mean, limit: (
+                    _late_chance(times, mean, limit) * mean ** (4 - times.shape[1])
+                ),
+            ),
+            Mistake(
+                "sum for mean",
+                "That is the sum of the terms. The estimate is their mean.",
+                lambda times, mean, limit: _late_chance(times, mean, limit) * len(times),
+            ),
+            Mistake(
+                "no weights",
+                "That is the share of late jobs under the proposal. Each job needs its weight.",
+                lambda times, _, limit: np.mean(times.sum(axis=1) > limit),
+            ),
+            Mistake(
                 "neither fault mended",
                 "Both faults are still there. Start with the weight: multiply f/g over the tasks.",
                 partial(_late_chance, every_task=False, every_run=False),
@@ -368,6 +433,12 @@ EXERCISES = [
                 lambda model, drawn: np.sum(np.log(model / drawn)),
             ),
             Mistake(
+                "two products of plain floats",
+                "A product of thousands of densities becomes 0 or infinity in a float. Divide "
+                "each pair of densities first.",
+                lambda model, drawn: math.prod(model.tolist()) / math.prod(drawn.tolist()),
+            ),
+            Mistake(
                 "ratios added",
                 "For independent inputs, the ratios multiply. Only their logarithms add.",
                 lambda model, drawn: np.sum(model / drawn),
@@ -396,6 +467,8 @@ EXERCISES = [
             for name, feedback in [
                 ("inverted", INVERTED),
                 ("ups only", "A step down also has a changed probability, so it needs a factor."),
+                ("swapped rates", "Your factor for a step down is right only if `b` is `1 - a`."),
+                ("hits only", "Return the weight also for a run that is not a hit."),
                 ("not tilted", "The results match steps that are drawn with `a`. Draw with `b`."),
                 ("one too far", "The run must end as soon as it *reaches* `size` packets."),
             ]

@@ -17,13 +17,17 @@ STRATA = 20
 
 
 def _limits(
-    values: Floats, confidence: float = 0.95, method: str = "t", ddof: int = 1, n: int = 0
+    values: Floats,
+    confidence: float = 0.95,
+    method: str = "t",
+    ddof: int = 1,
+    n: int = 0,
+    t_size: int = 0,
 ) -> Floats:
-    """The t interval. `n` replaces the number of values in the standard error."""
+    """The t interval. `n` replaces the number of values in S/√n, and `t_size` in the quantile."""
     error = values.std(ddof=ddof) / math.sqrt(n or values.size)
-    return values.mean() + critical_value(confidence, method, values.size) * np.array(
-        [-error, error]
-    )
+    multiple = critical_value(confidence, method, t_size or values.size)
+    return values.mean() + multiple * np.array([-error, error])
 
 
 def _control_cases(rng: Generator) -> Iterator[Case]:
@@ -151,6 +155,11 @@ EXERCISES = [
         ],
         mistakes=[
             Mistake(
+                "one pair",
+                "That is the sd of one pair's mean. The mean of all the pairs varies less.",
+                lambda p: p.run_sd * math.sqrt((1 + p.pair_correlation) / 2),
+            ),
+            Mistake(
                 "correlation ignored",
                 "That is the standard error for independent runs. Include the covariance.",
                 lambda p: p.run_sd / math.sqrt(2 * p.pair_count),
@@ -276,6 +285,16 @@ EXERCISES = [
                 partial(_controlled, slope=lambda x, c: np.corrcoef(x, c)[0, 1]),
             ),
             Mistake(
+                "sd for variance",
+                "You divided the covariance by the control's sd. Use its variance.",
+                partial(_controlled, slope=lambda x, c: _slope(x, c) * np.std(c, ddof=1)),
+            ),
+            Mistake(
+                "known mean taken as 1",
+                "b is right. But you use 1 as the control's true mean. Use `known_mean`.",
+                lambda values, control, _: _controlled(values, control, 1),
+            ),
+            Mistake(
                 "wrong variance",
                 "You divided the covariance by the values' variance. Use the control's variance.",
                 partial(_controlled, slope=lambda x, c: _slope(c, x)),
@@ -304,6 +323,17 @@ EXERCISES = [
                 "runs taken as independent",
                 "The pairs are antithetic now. But the interval treats all runs as independent.",
                 lambda model, u: _limits(np.concatenate([model(u), model(1 - u)])),
+            ),
+            Mistake(
+                "pairs added",
+                "Both limits are twice as large as they should be. Use the *mean* of each pair.",
+                lambda model, u: 2 * _limits(_pair_means(model, u)),
+            ),
+            Mistake(
+                "runs counted in t too",
+                "The interval is too narrow. In S/√n and in the degrees of freedom, n is the "
+                "number of pairs.",
+                lambda model, u: _limits(_pair_means(model, u), n=2 * len(u), t_size=2 * len(u)),
             ),
             Mistake(
                 "reversed for antithetic",
@@ -356,17 +386,17 @@ EXERCISES = [
             ),
             Mistake(
                 "weights not squared",
-                "The estimate is right. But a weight p multiplies a variance by p², not by p.",
+                "A weight p multiplies a variance by p², not by p.",
                 partial(_strata, power=1),
             ),
             Mistake(
                 "standard errors added",
-                "The estimate is right. But add the variances, not the standard errors.",
+                "Add the variances, not the standard errors.",
                 lambda p: (_strata(p)[0], p.day_shares @ (p.day_sds / np.sqrt(p.day_runs))),
             ),
             Mistake(
                 "runs in proportion",
-                "The estimate is right. But that standard error assumes runs in proportion to the "
+                "That standard error assumes runs in proportion to the "
                 "probabilities. Use each stratum's own number of runs.",
                 lambda p: (
                     _strata(p)[0],
@@ -453,6 +483,17 @@ EXERCISES = [
                 lambda outputs, level: _limits(outputs.mean(axis=1), level, n=outputs.size),
             ),
             Mistake(
+                "points counted in t too",
+                "The interval is too narrow. In S/√n and in the degrees of freedom, n is the "
+                "number of sets.",
+                lambda x, level: _limits(x.mean(axis=1), level, n=x.size, t_size=x.size),
+            ),
+            Mistake(
+                "degrees of freedom",
+                "Your t has one degree of freedom too many.",
+                lambda x, level: _limits(x.mean(axis=1), level, t_size=len(x) + 1),
+            ),
+            Mistake(
                 "confidence ignored",
                 "It always gives the 95% interval. Compute the quantile from `confidence`.",
                 lambda outputs, level: _limits(outputs.mean(axis=1)),
@@ -486,6 +527,22 @@ EXERCISES = [
                 "probability above 1",
                 "When a drive passes the deadline, your formula gives a probability above 1.",
                 lambda drives, mean, deadline: np.mean(np.exp((drives - deadline) / mean)),
+            ),
+            Mistake(
+                "late drives count as 0",
+                "A drive that passes the deadline adds 0 to your estimate. Is that delivery late?",
+                lambda drives, mean, end: np.mean((drives < end) * np.exp((drives - end) / mean)),
+            ),
+            Mistake(
+                "late drives left out",
+                "You leave out the drives that pass the deadline. They are runs too.",
+                lambda drives, mean, deadline: _late(drives[drives < deadline], mean, deadline),
+            ),
+            Mistake(
+                "mean given as loc",
+                "Your unloading time has mean 1, and is then shifted by `mean_unloading`. SciPy's "
+                "second argument is `loc`, so write `scale=`.",
+                lambda drives, mean, deadline: _late(drives + mean, 1, deadline),
             ),
             Mistake(
                 "on time for late",

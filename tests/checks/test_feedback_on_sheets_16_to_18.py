@@ -1,0 +1,79 @@
+"""Answers in a student's own style, each of which must be told its true cause."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from course_lib.checks.catalogue import locate
+from course_lib.checks.exercise import Trial
+
+
+def judge(name, answer, seed=1):
+    return locate(name)[1].judge(answer, Trial(np.random.default_rng(seed)))
+
+
+def subset_function(combine=all, paired=True, root=True):
+    def could_be_best(costs, alpha):
+        K, n = costs.shape
+        t = stats.t.ppf(1 - alpha / (K - 1), n - 1)
+
+        def passes(x, y):
+            variance = np.var(x - y, ddof=1) if paired else x.var(ddof=1) + y.var(ddof=1)
+            return x.mean() - y.mean() <= t * np.sqrt(variance / (n if root else 1))
+
+        return [
+            i for i in range(K) if combine(passes(costs[i], costs[j]) for j in range(K) if j != i)
+        ]
+
+    return could_be_best
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "change, mistake",
+    [
+        ({"combine": any}, "one comparison is enough"),
+        ({"paired": False}, "pairing ignored"),
+        ({"root": False}, "sd for standard error"),
+    ],
+)
+def test_mistakes_that_keep_nearly_every_system_are_told_apart(change, mistake, seed):
+    assert judge("subset-with-the-best", subset_function(**change), seed).mistake == mistake
+
+
+def test_the_lessons_rounded_constant_gives_a_right_bias():
+    assert judge("bias-of-the-winner", round(40 - 0.56 * 9 / math.sqrt(6), 2)).passed
+    assert not judge("bias-of-the-winner", round(40 - 0.5 * 9 / math.sqrt(6), 2)).passed
+
+
+def test_equal_shares_allow_what_the_sheet_says():
+    exact = 2 * (stats.norm.isf(0.05 / 7) * 12 / 2) ** 2
+    assert judge("equal-shares-plan", exact + 1.9).passed
+    assert "within 2" in judge("equal-shares-plan", exact + 2.1).message
+
+
+def test_a_wrong_n_is_named_when_it_is_in_the_quantile_too():
+    def interval(outputs, confidence):
+        means, n = outputs.mean(axis=1), outputs.size
+        return stats.t.interval(confidence, n - 1, means.mean(), means.std(ddof=1) / np.sqrt(n))
+
+    assert "n is the number of sets" in judge("interval-from-scramblings", interval).message
+
+
+def test_underflow_is_named_when_it_raises_an_error():
+    def weight(model_densities, proposal_densities):
+        top = bottom = 1.0
+        for f, g in zip(model_densities.tolist(), proposal_densities.tolist()):
+            top, bottom = top * f, bottom * g
+        return top / bottom
+
+    assert "becomes 0 or infinity" in judge("rare-long-weight", weight).message
+
+
+def test_a_mean_that_scipy_takes_for_a_shift_is_named():
+    def late(drives, mean_unloading, deadline):
+        return stats.expon.sf(deadline - drives, mean_unloading).mean()
+
+    assert "`scale=`" in judge("condition-on-the-drive", late).message
