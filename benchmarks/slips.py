@@ -119,6 +119,8 @@ HARMLESS = {
         "fitted) * 2)": "Wrong: S is rounding noise, and by accident half the resamples count.",
         "fitted) ** 1)": "Wrong: S is rounding noise, and by accident half the resamples count.",
     },
+    "debug-late-chance": {"totals >= limit": TIE},
+    "race-of-two": {"abs(total) < height": TIE},
 }
 
 

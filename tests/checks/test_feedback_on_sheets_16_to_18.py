@@ -77,3 +77,22 @@ def test_a_mean_that_scipy_takes_for_a_shift_is_named():
         return stats.expon.sf(deadline - drives, mean_unloading).mean()
 
     assert "`scale=`" in judge("condition-on-the-drive", late).message
+
+
+def test_a_subset_with_the_variance_for_the_sd_is_refused():
+    def could_be_best(costs, alpha):
+        K, n = costs.shape
+        pairs = costs[:, None] - costs
+        margins = stats.t.isf(alpha / (K - 1), n - 1) * pairs.var(axis=2, ddof=1) / np.sqrt(n)
+        return np.flatnonzero((pairs.mean(axis=2) <= margins).all(axis=1))
+
+    assert judge("subset-with-the-best", could_be_best).status == "wrong"
+
+
+@pytest.mark.parametrize("systems, old, new", [(6, 4, 9), (5, 4, 10), (6, 5, 10)])
+def test_each_count_in_the_winners_study_is_checked(systems, old, new):
+    def winner_twice(rng):
+        means = rng.normal(50, 8, (systems, old)).mean(axis=1)
+        return means.min(), rng.normal(50, 8, new).mean()
+
+    assert judge("winner-run-again", winner_twice).mistake == "wrong count"

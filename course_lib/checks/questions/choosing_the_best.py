@@ -13,6 +13,12 @@ from ...methods.arguments import Floats
 from ...methods.comparing.selection import h_squared
 from .. import Case, Choice, Function, Mistake, Number, RandomFunction
 
+COUNT_SLIPS: list[dict[str, Any]] = [
+    {name: right + error}
+    for name, right in [("systems", 6), ("old", 4), ("new", 10)]
+    for error in (-1, 1)
+]
+
 
 def _winner_twice(
     rng: Generator,
@@ -33,15 +39,6 @@ def _mixed(rng: Generator, share: float) -> tuple[float, float]:
     """The second mean, with this share of it taken from the runs that chose the winner."""
     old, new = _winner_twice(rng)
     return old, share * old + (1 - share) * new
-
-
-def _variants(rng: Generator, changes: list[dict[str, Any]]) -> list[Floats]:
-    """A study for each change, all on the same random numbers."""
-    start, results = rng.bit_generator.state, []
-    for change in changes:
-        rng.bit_generator.state = start
-        results.append(_winner_twice(rng, **change))
-    return results
 
 
 def _equal_share(p: SimpleNamespace, shares: int | None = None, variances: int = 2) -> float:
@@ -77,7 +74,8 @@ def _subset_cases(rng: Generator) -> Iterator[Case]:
         noise = np.linalg.qr(np.c_[np.ones(n), rng.normal(size=(n, len(ratios)))])[0].T[1:]
         t = -special.stdtrit(n - 1, alpha / len(ratios))
         behind = noise * np.sqrt(n - 1) + t * np.array(ratios)[:, None] / np.sqrt(n)
-        return rng.normal(100, 6, n) + np.vstack([np.zeros(n), behind])
+        # With an sd of 1, the variance would pass for the sd.
+        return rng.uniform(2, 3) * (rng.normal(100, 6, n) + np.vstack([np.zeros(n), behind]))
 
     for n, alpha, ratios in [
         # The last three tell apart the mistakes that keep nearly every system.
@@ -151,6 +149,8 @@ def _race_cases(rng: Generator) -> Iterator[Case]:
     yield case("two systems of which A is better", -0.6, 15, 1.2, 1)
     yield case("a pair that the first stage decides", 20, 10, 2, 4)
     yield case("two systems that are nearly equal", 0.02, 8, 0.9, 0.05)
+    differences, n0, h2, delta = case("", 1, 10, 0.8, 2).arguments
+    yield Case("costs that are all very small", differences / 1000, n0, h2, delta / 1000)
 
 
 def _three_limits(p: SimpleNamespace, **changes: float) -> tuple[float, ...]:
@@ -252,12 +252,10 @@ EXERCISES = [
         replays=[
             Mistake(
                 "wrong count",
-                "One count is off by 1. There are 6 systems, 4 runs of each, and 10 new runs.",
-                partial(
-                    _variants,
-                    changes=[{"new": 11}, {"new": 9}, {"systems": 7}, {"systems": 5}, {"old": 5}],
-                ),
-            ),
+                "One count is wrong by 1. There are 6 systems, 4 runs of each, and 10 new runs.",
+                partial(_winner_twice, **change),
+            )
+            for change in COUNT_SLIPS
         ],
         lesson="The old mean averages about 45, and the new mean averages the true 50.",
         hints=[
