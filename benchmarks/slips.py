@@ -113,6 +113,8 @@ HARMLESS = {
     "selection-frequency": {
         "** 2) // (n": "Wrong, but too small to see: it changes S by under 1%.",
     },
+    "debug-late-chance": {"totals >= limit": TIE},
+    "race-of-two": {"abs(total) < height": TIE},
 }
 
 
