@@ -155,8 +155,8 @@ def _read_pairs(pairs: Pairs) -> str:
 
 pairs_kept_or_broken = Explorer(
     title="Resampling days with the pairs kept, and with the pairs broken",
-    alt="Left, daily totals against counts, as they came and shuffled. Right, the errors with "
-    "pairs kept follow the true curve, and those with pairs broken spread more widely.",
+    alt="Left, daily totals against counts, in their own pairs and shuffled. Right, the errors "
+    "with pairs kept and with pairs broken, and the curve of the errors in real studies.",
     controls=[
         Slider("n", "days", DAYS, 100),
         Menu("shop", "arrivals", list(SHOPS), "quiet (1 an hour)"),

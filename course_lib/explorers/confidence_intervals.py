@@ -48,9 +48,9 @@ def _draw_studies(ax: Axes, studies: Studies) -> None:
 def _read_studies(studies: Studies) -> str:
     below, above = np.sum(studies.highs < studies.truth), np.sum(studies.lows > studies.truth)
     return (
-        f"{below + above} of {STUDIES} intervals miss ({below} too low, {above} too high). The "
-        f"level promises {STUDIES * (1 - studies.confidence):.0f} on average. The mean width of "
-        f"the intervals is {np.mean(studies.highs - studies.lows):.2f}."
+        f"{below + above} of {STUDIES} intervals miss ({below} too low, {above} too high). At "
+        f"this level, {STUDIES * (1 - studies.confidence):.0f} should miss on average. The mean "
+        f"width of the intervals is {np.mean(studies.highs - studies.lows):.2f}."
     )
 
 

@@ -54,7 +54,7 @@ def _read_distance(sample: Sample) -> str:
 
 rms_distance = Explorer(
     title="The rms distance from each possible centre to the sample",
-    alt="A rounded V above a row of needle tips. Its lowest point lies over their mean.",
+    alt="A curve above a row of needle tips. Its lowest point is above their mean.",
     controls=[
         Slider("centre", "your centre", [k / 20 for k in range(61)], 2.0),
         Slider("last", "last value", [k / 4 for k in range(25)], 1.0),
