@@ -43,6 +43,9 @@ from .methods.metamodels.regression import mallows_cp as mallows_cp
 from .methods.metamodels.screening import orthogonal_design as orthogonal_design
 from .methods.metamodels.screening import screen as screen
 from .methods.proportions import proportion_interval as proportion_interval
+from .methods.quantiles.dependent import pooled_quantile as pooled_quantile
+from .methods.quantiles.dependent import steady_state_quantile as steady_state_quantile
+from .methods.quantiles.order_statistics import quantile_interval as quantile_interval
 from .methods.resampling.bootstrap import bootstrap as bootstrap
 from .methods.resampling.empirical import Empirical as Empirical
 from .methods.resampling.exact_bootstrap import exact_bootstrap as exact_bootstrap

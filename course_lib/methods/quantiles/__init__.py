@@ -1,0 +1,1 @@
+"""Intervals for a quantile, from each kind of output."""
