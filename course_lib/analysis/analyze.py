@@ -35,6 +35,7 @@ def analyze(
     warm_up_time: float | str | None = None,
     level: bool | None = None,
     last: bool = False,
+    quantile: float | None = None,
     confidence: float = 0.95,
     precision: float | str | None = None,
     warm_up: int = 0,
@@ -54,7 +55,8 @@ def analyze(
 
     `where` keeps only some rows, as in `{"node": 1}`. `time` names the clock, and what comes before
     `warm_up_time` is deleted. With `level=True` the output lasts until the next row, and is
-    averaged over time. `last=True` takes each run's last row.
+    averaged over time. `last=True` takes each run's last row. `quantile=0.95` estimates that
+    quantile in place of the mean.
 
     `precision` is the half-width that you want, such as 0.1 or "5%". `warm_up` rows are deleted
     from the start of each run. Where runs differ in length, `per` says whether each "value" or
@@ -72,7 +74,7 @@ def analyze(
     """
     _check_keywords(reading)
     settings: dict[str, Any] = dict(kind=kind, confidence=confidence, precision=precision, per=per)
-    settings.update(warm_up=warm_up, paired=paired, control=control)
+    settings.update(warm_up=warm_up, paired=paired, control=control, quantile=quantile)
     choices = Choices(warm_up_time=warm_up_time, level=level, last=last)
     source = _read_out(source)
     columns = _names(column, "column") or []

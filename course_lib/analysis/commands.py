@@ -56,6 +56,7 @@ def _add_analyze(commands: Any) -> None:
         help="the output lasts until the next row: average it over time",
     )
     add("--last", action="store_true", help="take each run's last row")
+    add("--quantile", type=float, metavar="Q", help="in place of the mean; such as 0.95")
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="default: 0.95")
     add("--precision", metavar="SIZE", help="the half-width wanted, such as 0.1 or 5%%")
     add("--warm-up", type=int, default=0, metavar="ROWS", help="delete from the start of each run")
@@ -94,7 +95,7 @@ def _analyze(args: argparse.Namespace) -> int:
     if args.report and args.report.exists() and any(map(args.report.samefile, inputs)):
         raise ValueError("the report would overwrite the input; give --report another name")
     names = ["kind", "group", "where", "time", "warm_up_time", "level", "last", "confidence"]
-    names += ["precision", "warm_up", "per", "paired", "control"]
+    names += ["precision", "warm_up", "per", "paired", "control", "quantile"]
     result = analyze(
         sys.stdin.buffer.read() if args.file == ["-"] else list(map(Path, args.file)),
         args.column,

@@ -221,7 +221,9 @@ def _described(values: Floats, durations: Floats | None) -> dict[str, Any]:
 
 def _limits(interval: Interval) -> dict[str, Any]:
     names = ("estimate", "low", "high", "std_error", "method")
-    return {name: getattr(interval, name) for name in names}
+    found = {name: getattr(interval, name) for name in names}
+    # JSON has no infinity, so a limit that the data cannot give is null.
+    return found | {name: None for name in ("low", "high") if math.isinf(found[name])}
 
 
 def _as_lines(part: str | Grid) -> list[str]:

@@ -18,6 +18,7 @@ from ..methods.long_runs.steady_state import BATCHES, steady_state
 from ..methods.long_runs.warm_up import mser, welch_average
 from ..methods.means import critical_value, mean_interval, sample_skewness
 from ..methods.proportions import proportion_interval
+from ..methods.quantiles.order_statistics import QuantileInterval
 from ..methods.resampling.bootstrap import bootstrap
 from ..methods.runs.stopping import runs_needed
 
@@ -203,7 +204,7 @@ def time_slices(levels: Floats, durations: Floats, count: int) -> Floats:
     return levels[0] + np.diff(np.interp(edges, times, areas)) / np.diff(edges)
 
 
-def with_start_warning(estimate: Estimate, cut_by_time: bool) -> Estimate:
+def with_start_warning(estimate: Estimate, cut_by_time: bool, statistic: str) -> Estimate:
     """Warn of runs that start unlike their rest, unless they look like terminating runs.
 
     Short runs that end after different numbers of rows, as a shop's days do, have a natural end.
@@ -230,7 +231,7 @@ def with_start_warning(estimate: Estimate, cut_by_time: bool) -> Estimate:
         )
     doubt = (
         f"{STARTS} {estimate.start} than in the rest of the run. That is fine if the start is part "
-        f"of your question. A long-run mean needs {advice}."
+        f"of your question. A long-run {statistic} needs {advice}."
     )
     return replace(estimate, interval=_doubted(estimate.interval, doubt))
 
@@ -238,17 +239,19 @@ def with_start_warning(estimate: Estimate, cut_by_time: bool) -> Estimate:
 def size_needed(estimate: Estimate, half_width: float) -> int | None:
     """The runs in all (for one long run, the values) that should give this half-width.
 
-    It is what there is already if that will do. It is None if there is no spread to go by, or if
+    It is what there is already if that will do. It is None if the width is 0 or infinite, or if
     the half-width would have to shrink a millionfold.
     """
     interval, n = estimate.interval, estimate.runs
-    if interval.width == 0 or half_width < 1e-6 * interval.half_width:
+    if interval.width in (0, math.inf) or half_width < 1e-6 * interval.half_width:
         return None
     if estimate.kind == LONG_RUN:
         growth = max(1, (interval.half_width / half_width) ** 2)
         return max(estimate.warm_up + math.ceil(interval.n * growth), estimate.least_length or 0)
     if interval.half_width <= half_width:
         return n
+    if isinstance(interval, QuantileInterval):
+        return max(math.ceil(n * (interval.half_width / half_width) ** 2), interval.needed or 0)
     if interval.method == "Wilson":
         # Wilson's half-width equals d at the larger root of a quadratic in n.
         z, variance = critical_value(interval.confidence), np.var(estimate.units)

@@ -18,6 +18,7 @@ from ..methods.correlation import autocorrelation
 from ..methods.independence import FALSE_ALARMS, is_sorted, looks_correlated
 from ..methods.long_runs.steady_state import BATCHES
 from ..methods.means import critical_value
+from ..methods.quantiles.order_statistics import as_level
 from .display import Analysis
 from .estimates import (
     INDEPENDENT,
@@ -32,6 +33,7 @@ from .estimates import (
     with_start_warning,
 )
 from .logs import Coded, Doubt, Rows, as_label
+from .quantiles import as_quantile, quantile_differences
 from .results import SCENARIOS
 
 KINDS = (INDEPENDENT, LONG_RUN, SEVERAL_RUNS, SCENARIOS)
@@ -59,6 +61,7 @@ def analyze_values(
     per: str = "value",
     paired: bool | None = None,
     control: Hashable | None = None,
+    quantile: float | None = None,
     durations: Floats | None = None,
     clock: str | None = None,
     cut_by_time: bool = False,
@@ -76,6 +79,9 @@ def analyze_values(
     told = None if kind is None else as_option(kind, "kind", KINDS)
     confidence, warm_up = as_confidence(confidence), as_count(warm_up, "warm_up", at_least=0)
     per, target = as_option(per, "per", ("value", "run")), _as_precision(precision)
+    quantile = None if quantile is None else as_level(quantile, "quantile")
+    if quantile and per == "run":
+        raise ValueError("in a quantile each value counts once; leave out --per run (per='run')")
     groups = _rows_by(_coded(group, len(data), "group"), np.arange(len(data)))
     _check_groups(len(groups), told, paired is True or control is not None)
     labels = _coded(run, len(data), "run")
@@ -114,12 +120,14 @@ def analyze_values(
         except ValueError as error:
             where = f"in scenario {name!r}, " if len(groups) > 1 else ""
             raise ValueError(f"{where}{error}") from None
-        estimates[name] = with_start_warning(found, cut_by_time)
+        found = as_quantile(found, quantile, warm_up) if quantile else found
+        estimates[name] = with_start_warning(found, cut_by_time, "quantile" if quantile else "mean")
     result = Analysis(
         estimates=estimates,
         values=data,
         durations=durations,
         precision=target,
+        quantile=quantile,
         per=per if durations is None else "run",
         guessed=told in (None, SCENARIOS) and all(len(own) < 2 for own in runs.values()),
         assumed=tuple(assumed),
@@ -281,6 +289,8 @@ def _compare(
         paired=paired,
         control=None if control is None else as_label(control),
     )
+    if result.quantile:
+        differences = quantile_differences(result.estimates, units, differences, paired)
     known = len(doubts)
     rare = [
         min(own.sum(), len(own) - own.sum()) < 10

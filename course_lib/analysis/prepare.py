@@ -331,7 +331,7 @@ def _missing(count: int, values: Floats) -> list[Doubt]:
         some = f"{count:,} missing value{'s' if count > 1 else ''}"
         text = (
             f"Left out {some}. If large or small values are more often missing, as with unfinished "
-            "waits, the mean is biased."
+            "waits, the estimate is biased."
         )
         doubts.append(Doubt(text, f"{some} {'were' if count > 1 else 'was'} left out"))
     for code in CODES:

@@ -102,6 +102,8 @@ def pictures(result: Analysis | Analyses) -> list[tuple[Image.Image, str]]:
         SEVERAL_RUNS: (_units, _paths),
         SCENARIOS: (_scenarios, _differences),
     }
+    if any(each.quantile for each in result.outputs.values()):
+        steps |= {kind: (_shares, steps[kind][1]) for kind in steps if kind != SCENARIOS}
     # The user's own Matplotlib settings neither reach these pictures nor are changed by them.
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
@@ -130,6 +132,26 @@ def _spread(result: Analysis) -> Drawing:
     return ax, (
         f"A histogram of {len(values):,} values from {values.min():.4g} to {values.max():.4g}, "
         f"with the interval for their mean, {wording.limits(interval)}."
+    )
+
+
+def _shares(result: Analysis) -> Drawing:
+    estimate, interval = result.first, result.interval()
+    kept = [path[estimate.warm_up :] for path in estimate.paths or [estimate.values]]
+    values = np.sort(np.concatenate(kept))
+    ranks = np.linspace(0, len(values) - 1, min(len(values), MOST_POINTS)).astype(int)
+    title = f"The {result.statistic} is where the curve reaches {result.quantile:.10g}"
+    ax = plots.axes(title, _name(result), "share at or below", 3)
+    shares = np.append(0, ranks + 1) / len(values)
+    ax.step(values[np.append(0, ranks)], shares, where="post", color=plots.BLACK)
+    ax.axhline(result.quantile or 0, color=plots.GREY, linewidth=1, linestyle=":")
+    ax.set_xlim(edges := ax.get_xlim())
+    band = f"{wording.level(result)} interval, {wording.limits(interval)}"
+    ax.axvspan(*np.clip([*interval], *edges), color=plots.SKY, alpha=0.4, label=band)
+    ax.axvline(interval.estimate, color=plots.BLUE, label="estimate")
+    return ax, (
+        f"The empirical distribution function of {len(values):,} values, with the interval for "
+        f"their {result.statistic}, {wording.limits(interval)}."
     )
 
 
@@ -197,7 +219,8 @@ def _paths(result: Analysis) -> Drawing:
 
 
 def _scenarios(result: Analysis) -> Drawing:
-    title = f"Each scenario's mean, with its {wording.level(result)} interval"
+    noun = result.statistic if result.quantile else "mean"
+    title = f"Each scenario's {noun}, with its {wording.level(result)} interval"
     ax = _ladder(
         title,
         _short(result.column or "output", 54),
@@ -205,7 +228,7 @@ def _scenarios(result: Analysis) -> Drawing:
         list(result.intervals.values()),
     )
     means = [f"{name}, {each.rounded(each.estimate)}" for name, each in result.intervals.items()]
-    return ax, f"An interval for each scenario. The means are: {'; '.join(means)}."
+    return ax, f"An interval for each scenario. The {noun}s are: {'; '.join(means)}."
 
 
 def _differences(result: Analysis) -> Drawing:
@@ -226,7 +249,14 @@ def _differences(result: Analysis) -> Drawing:
 def _ladder(title: str, xlabel: str, names: list[str], intervals: list[Interval]) -> Axes:
     ax = plots.axes(title, xlabel, "", 1.4 + 0.25 * len(names))
     rungs = np.arange(len(names))
-    ax.hlines(rungs, *zip(*intervals), color=plots.BLUE, linewidth=2)
+    limits = np.array([[*each] for each in intervals])
+    finite = np.append(limits[np.isfinite(limits)], [each.estimate for each in intervals])
+    reach = 0.15 * (np.ptp(finite) or 1)
+    ends = np.clip(limits, finite.min() - reach, finite.max() + reach)
+    ax.hlines(rungs, *ends.T, color=plots.BLUE, linewidth=2)
+    for side, arrow in enumerate("<>"):
+        if (missing := np.isinf(limits[:, side])).any():
+            ax.plot(ends[missing, side], rungs[missing], arrow, color=plots.BLUE, label="no limit")
     ax.plot([each.estimate for each in intervals], rungs, "o", color=plots.BLUE)
     ax.set_yticks(rungs, [_short(name, 32) for name in names])
     ax.set_ylim(len(names) - 0.4, -0.6)

@@ -37,6 +37,14 @@ class Results:
     warm_up_time: float | str | None = None
     durations: Floats | None = None  # for a level: how long each value lasted
     last: bool = False
+    quantile: float | None = None  # its level, if it is estimated in place of the mean
+
+    @property
+    def statistic(self) -> str:
+        """What is estimated, such as "mean" or "0.95 quantile"."""
+        if self.quantile:
+            return f"{self.quantile:.10g} quantile{' over time' * self.level}"
+        return "time average" if self.level else "mean"
 
     @property
     def level(self) -> bool:

@@ -225,7 +225,7 @@ def _mixed_settings(arranged: Arranged, fields: list[Field]) -> str:
         cure += f". If they are runs, give {option('run', names[-1])}"
     return (
         f"Rows with different values of {listed(names)} were pooled. If those are settings of the "
-        f"model or different outputs, the mean is of a mixture: {cure}."
+        f"model or different outputs, the result is for a mixture: {cure}."
     )
 
 
@@ -297,7 +297,7 @@ def _like_a_level(arranged: Arranged, output: Field, sample: Sample, clock: Cloc
         f"times. Each row was counted once, however long it lasted. For the average over time, "
         f"give {cure}. If each row should count once, give --no-level (level=False)."
     )
-    return [Doubt(text, "this is the mean of the rows, which is not an average over time")]
+    return [Doubt(text, "each row counts once, so this is not an average over time")]
 
 
 def _out_of_order(arranged: Arranged, sample: Sample, result: Results, clock: Clock) -> list[Doubt]:

@@ -28,6 +28,7 @@ NO_MORE = ("(nothing)", None)
 # These choices may be repeated. When one menu is set, another with this label is shown.
 REPEATED = {"column": "and output", "group": "and scenario column", "where": "and rows with"}
 MOST_MENUS, MOST_LABELS = 5, 200
+QUANTILES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.8, 0.9, 0.95, 0.99, 0.999)
 INVITATION = (
     "Upload a text file or a workbook, or several with one run in each. If nothing happens, they "
     'are too large to send, so give a name: cl.upload("runs.csv"). The limit is 100 MB in '
@@ -70,6 +71,11 @@ class Uploader:
                 widgets.Dropdown,
                 "from each run",
                 options=[("every row", False), ("only the last row", True)],
+            ),
+            "quantile": _control(
+                widgets.Dropdown,
+                "estimate",
+                options=[("the mean", None), *((f"the {q} quantile", q) for q in QUANTILES)],
             ),
             "warm_up_time": _control(widgets.Text, "warm-up time", continuous_update=False),
             "warm_up": _control(widgets.BoundedIntText, "warm-up rows", max=10**9),
@@ -132,7 +138,7 @@ class Uploader:
         for name in ("column", "where", "run", "group", "time"):
             for menu in self.menus[name]:
                 menu.options = []
-        for name in ("kind", "per", "paired", "level", "last"):
+        for name in ("kind", "per", "paired", "level", "last", "quantile"):
             self.controls[name].index = 0
         self.controls["warm_up"].value, self.controls["warm_up_time"].value = 0, ""
         self._offer(None)
@@ -231,7 +237,8 @@ class Uploader:
     def _offer(self, result: Analysis | None) -> None:
         """Show the menus that would change this result, and any that has been set."""
         names = list(result.estimates) if result else []
-        unequal = result is not None and any(e.unequal for e in result.estimates.values())
+        means = result.estimates.values() if result and not result.quantile else []
+        unequal = any(each.unequal for each in means)
         matters = {"per": unequal, "paired": len(names) > 1, "control": len(names) > 2}
         for name, useful in matters.items():
             menu = self.controls[name]

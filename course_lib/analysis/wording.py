@@ -1,7 +1,10 @@
 """The sentences of an analysis. Nothing here computes a result."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from ..methods.interval import Interval
 from ..methods.long_runs.steady_state import BATCHES
@@ -20,7 +23,8 @@ def level(result: Results) -> str:
 
 
 def limits(interval: Interval) -> str:
-    return f"{interval.rounded(interval.low)} to {interval.rounded(interval.high)}"
+    low, high = (interval.rounded(limit).replace("inf", "infinity") for limit in interval)
+    return f"{low} to {high}"
 
 
 def data(result: Results) -> str:
@@ -59,7 +63,7 @@ def results(result: Results) -> list[Any]:
 def tables(outputs: Mapping[str, Results]) -> list[Any]:
     """A table of means, and one of differences if there are scenarios; for one output or more."""
     first = next(iter(outputs.values()))
-    mean, together = "time average" if first.level else "mean", "all together"
+    mean, together = first.statistic, "all together"
     if len(outputs) > 1:
         together = "together for each output"
     means = [["output", "scenario", mean, f"{level(first)} interval, each alone"]]
@@ -85,7 +89,11 @@ def tables(outputs: Mapping[str, Results]) -> list[Any]:
 
 def method(result: Results) -> str:
     """The method, and why it suits the data."""
-    if result.within == LONG_RUN:
+    if result.quantile and result.within == INDEPENDENT:
+        why = "The number of independent runs below the true quantile is binomial"
+    elif result.quantile and result.within == SEVERAL_RUNS:
+        why = "Values in a run may depend on each other, but runs do not"
+    elif result.within == LONG_RUN:
         why = "Values in one run depend on each other, but the means of long batches hardly do"
     elif result.within == SEVERAL_RUNS:
         why = "Values in a run may depend on each other, but runs do not, so each gives one number"
@@ -111,7 +119,8 @@ def start_remarks(result: Results) -> list[str]:
     flag = "--warm-up-time (warm_up_time=)" if result.level else "--warm-up (warm_up=)"
     return [
         f"{STARTS} {start} than in the rest of the run. The runs are short, so their start was "
-        f"taken to be part of the question. A long-run mean needs longer runs, and {flag}."
+        f"taken to be part of the question. A long-run {_noun(result)} needs longer runs, and "
+        f"{flag}."
     ]
 
 
@@ -119,11 +128,16 @@ def forecast(result: Results) -> list[str]:
     if result.precision is None:
         return []
     size, relative = result.precision
-    target = f"A half-width of {f'{100 * size:g}% of the mean' if relative else f'{size:g}'}"
+    noun = _noun(result)
+    target = f"A half-width of {f'{100 * size:g}% of the {noun}' if relative else f'{size:g}'}"
     if (needed := result.needed) is None:
-        if any(each.width == 0 for each in result.intervals.values()):
-            return [f"{target} cannot be planned for, since the values show no spread."]
-        return [f"{target} is out of reach{', since the mean is so near 0' if relative else ''}."]
+        widths = [each.width for each in result.intervals.values()]
+        if math.inf in widths:
+            return [f"{target} cannot be planned for until the interval has both of its limits."]
+        if 0 in widths:
+            values = "values near the quantile" if result.quantile else "values"
+            return [f"{target} cannot be planned for, since the {values} show no spread."]
+        return [f"{target} is out of reach{f', since the {noun} is so near 0' * relative}."]
     unit = "values" if result.within == LONG_RUN else "runs"
     have = min(map(_size, result.estimates.values()))
     if needed <= have:
@@ -131,7 +145,7 @@ def forecast(result: Results) -> list[str]:
     if needed >= 1000:  # a forecast is good to two digits at best
         step = 10 ** (len(str(needed)) - 2)
         needed = -(-needed // step) * step
-    each = "for each scenario's mean" if result.differences else "in all"
+    each = f"for each scenario's {noun}" if result.differences else "in all"
     return [f"{target} should take about {needed:,} {unit} {each}; there are {have:,}."]
 
 
@@ -144,7 +158,7 @@ def for_a_report(result: Results) -> str:
 def _finding(result: Results) -> str:
     name = f"{result.column or 'the output'}{' at the end of a run' * result.last}{_where(result)}"
     long = "long-run " if result.within == LONG_RUN else ""
-    mean = f"{long}{'time average' if result.level else 'mean'} of {name}"
+    mean = f"{long}{result.statistic} of {name}"
     mean += f", per {result.per}," if _unequal(result) else ""
     runs = _span([each.runs for each in result.estimates.values()])
     if result.within == INDEPENDENT:
@@ -191,12 +205,14 @@ def _cautions(result: Results) -> list[str]:
     cautions = list(result.caveats)
     if start := _start(result):
         cautions.append(
-            f"the runs start {start} than they continue, so this is not a long-run mean"
+            f"the runs start {start} than they continue, so this is not a long-run {_noun(result)}"
         )
     for each in result.estimates.values():
         if each.least_length:
             cautions.append("a longer run is needed before the interval can be trusted")
-        elif each.interval.width == 0:
+        elif each.interval.width == math.inf:
+            cautions.append("there are too few runs to give the interval both of its limits")
+        elif each.interval.width == 0 and not (result.quantile and np.ptp(each.values)):
             cautions.append("the values showed no spread, which does not make the result exact")
         elif any(STARTS not in doubt for doubt in each.interval.warnings):
             cautions.append(
@@ -214,7 +230,17 @@ def _where(result: Results) -> str:
     return f" where {' and '.join(conditions)}" if conditions else ""
 
 
+def _noun(result: Results) -> str:
+    return "quantile" if result.quantile else "mean"
+
+
 def _how(result: Results) -> str:
+    if result.quantile:
+        of = "the level at equally spaced times" if result.level else "all the values"
+        error = f"{BATCHES} batches" if result.within == LONG_RUN else "whole runs"
+        if result.within == INDEPENDENT:
+            return f"the exact interval from order statistics{_deleted(result)}"
+        return f"Woodruff's interval on {of}, its error measured between {error}{_deleted(result)}"
     if result.within == LONG_RUN:
         return f"{BATCHES} batch means with a correction for skew{_deleted(result)}"
     if result.within == INDEPENDENT:
@@ -228,6 +254,8 @@ def _how(result: Results) -> str:
 def _how_compared(result: Results) -> str:
     how = "the paired t interval" if result.paired else "Welch's interval"
     on = " on batch means" if result.within == LONG_RUN else ""
+    if result.quantile:
+        how, on = "combining the limits of the two quantiles", " (runs paired)" * result.paired
     return how + on + (" with Bonferroni's correction" if len(result.differences or ()) > 1 else "")
 
 
@@ -255,7 +283,8 @@ def _wilson(result: Results) -> bool:
 
 
 def _unequal(result: Results) -> bool:
-    return any(each.unequal for each in result.estimates.values())
+    """Whether there are two means to choose between."""
+    return not result.quantile and any(each.unequal for each in result.estimates.values())
 
 
 def _size(estimate: Estimate) -> int:

@@ -35,6 +35,16 @@ def delay_quantile(load: float, q: float, customers: int | None = None) -> float
     return float(optimize.brentq(excess, 0, steady + 1)) if excess(0) > 0 else 0.0
 
 
+def mean_delay(load: float, customers: int) -> float:
+    """The mean over all customers of runs that start empty, to set beside their quantiles.
+
+    >>> round(mean_delay(0.5, 2), 4)
+    0.1667
+    """
+    found = _number_found(as_level(load, "load"), as_count(customers, "customers"))
+    return float(found @ np.arange(len(found)))
+
+
 @cache
 def _number_found(load: float, customers: int) -> Floats:
     """The distribution of the number in the system that an arrival finds, averaged over a run."""

@@ -85,6 +85,7 @@ class Differences(Mapping[Pair, Interval]):
     intervals: dict[Pair, Interval]
     confidence: float
     method: str
+    of: str = "means"
 
     def __getitem__(self, pair: Pair) -> Interval:
         if pair not in self.intervals and pair[::-1] in self.intervals:
@@ -113,7 +114,8 @@ class Differences(Mapping[Pair, Interval]):
 
     def __repr__(self) -> str:
         scope = "for all together" if self.method == "bonferroni" else "for each alone"
-        lines = [f"Differences in means, with {100 * self.confidence:.10g}% confidence {scope}:"]
+        level = f"{100 * self.confidence:.10g}%"
+        lines = [f"Differences in {self.of}, with {level} confidence {scope}:"]
         labels = [f"{a} − {b}" for a, b in self]
         width = max(map(len, labels))
         for label, each in zip(labels, self.values()):

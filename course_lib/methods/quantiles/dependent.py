@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arguments import Floats, as_confidence, as_sample
-from ..independence import correlation_warnings
+from ..independence import looks_correlated
 from ..long_runs.run_length import SmallBatches, check_length, small_batches
 from ..long_runs.steady_state import BATCHES, allowance, find_warm_up
 from ..means import critical_value, no_spread_warning, sample_std
@@ -33,6 +33,10 @@ from .order_statistics import (
 
 FEWEST_RUNS = 10
 FEWEST_BEYOND = 10  # independent values, on the far side of the quantile
+ALIKE = (
+    "The runs follow a pattern in their order, so they may not be independent. Look for mixed "
+    "scenarios, or for a model that is not reset between runs."
+)
 
 
 def pooled_quantile(
@@ -47,7 +51,7 @@ def pooled_quantile(
     >>> from course_lib.models.queue import mm1
     >>> days = mm1(0.8).run(100, runs=200, rng=1).delays
     >>> pooled_quantile(days, 0.95)
-    11.7, with 95% confidence between 9.9 and 14.3 (pooled quantile, n = 200).
+    11.7, with 95% confidence between 9.9 and 14.3 (0.95 quantile, error from runs, n = 200).
     """
     paths, q, confidence = _as_runs(runs), as_level(q), as_confidence(confidence)
     values, n = np.concatenate(paths), len(paths)
@@ -63,7 +67,7 @@ def pooled_quantile(
     margin = critical_value(confidence, "t", n) * error * (widening(beyond) if enough else 1)
     low, estimate, high = limits_at(values, q, margin, confidence)
 
-    doubts, needed = correlation_warnings(residuals), None
+    doubts, needed = [ALIKE] if looks_correlated(residuals) else [], None
     if not enough or math.isinf(high - low):
         needed = max(_rough(n * _growth(beyond, confidence)), FEWEST_RUNS, n + 1)
         fault = "The interval may miss more often than it claims."
@@ -74,7 +78,7 @@ def pooled_quantile(
         )
     if not np.ptp(values) and low == high:
         doubts.append(no_spread_warning(len(values)))
-    method = "pooled quantile"
+    method = f"{q:.10g} quantile, error from runs"
     return QuantileInterval(
         estimate, low, high, confidence, n, method, tuple(doubts), None, q, needed
     )
@@ -92,7 +96,7 @@ def steady_state_quantile(
     >>> from course_lib.models.queue import mm1
     >>> delays = mm1(0.8).run(200_000, rng=1).delays
     >>> steady_state_quantile(delays, 0.95)
-    14.1, with 95% confidence between 13.0 and 15.7 (steady-state quantile, n = 200,000).
+    14.1, with 95% confidence between 13.0 and 15.7 (0.95 quantile, steady state, n = 200,000).
     >>> steady_state_quantile(delays[:2000], 0.95).needed > 10_000
     True
     """
@@ -123,7 +127,7 @@ def steady_state_quantile(
         )
     elif not np.ptp(values):
         doubts += (no_spread_warning(n),)
-    method = "steady-state quantile" + f", first {warm_up:,} deleted" * bool(warm_up)
+    method = f"{q:.10g} quantile, steady state" + f", first {warm_up:,} deleted" * bool(warm_up)
     return QuantileInterval(
         estimate, low, high, confidence, n, method, doubts, None, q, needed, warm_up
     )
@@ -147,8 +151,9 @@ def share_residuals(values: Floats, sizes: NDArray[np.intp], q: float) -> Floats
     The share is a ratio p = ΣD/ΣN, where a run has D of its N values below. So use (D − pN)/N̄.
     """
     below, scale = indicators(values, q)
-    counts = np.diff(np.append(0, np.cumsum(below))[np.append(0, np.cumsum(sizes))])
-    return scale * (counts - below.mean() * sizes) / sizes.mean()
+    counts, starts = np.zeros(len(sizes)), np.cumsum(sizes) - sizes
+    counts[sizes > 0] = np.add.reduceat(below, starts[sizes > 0])
+    return scale * (counts - counts.sum() / sizes.sum() * sizes) / sizes.mean()
 
 
 def worth_beyond(n: int, q: float, error: float, error_at: Callable[[float], float]) -> float:

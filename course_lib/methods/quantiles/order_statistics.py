@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -38,9 +37,10 @@ def quantile_interval(
     few values a limit is infinite, and a warning and `needed` say how many it takes. There is a
     warning if the values look correlated, unless you pass `check_independence=False`.
 
-    >>> runs = np.random.default_rng(1).permutation(200) + 1
+    >>> from numpy.random import default_rng
+    >>> runs = default_rng(1).permutation(200) + 1
     >>> quantile_interval(runs, 0.95)
-    190.0, with 95% confidence between 184.0 and 197.0 (order statistics, n = 200).
+    190.0, with 95% confidence between 184.0 and 197.0 (0.95 quantile, order statistics, n = 200).
     >>> too_few = quantile_interval(runs[:50], 0.95)
     >>> too_few.high, too_few.needed
     (inf, 72)
@@ -49,14 +49,16 @@ def quantile_interval(
     n = len(values)
     low, high = exact_ranks(n, q, confidence)
     low_limit, estimate, high_limit = order_statistics(values, [low, rank_of(n, q), high])
-    doubts, needed = correlation_warnings(values) if check_independence else [], None
+    alike = correlation_warnings(values) if check_independence else []
+    better = "steady_state_quantile, and for customers within runs, pooled_quantile"
+    doubts, needed = [doubt.replace("steady_state", better) for doubt in alike], None
     if low < 1 or high > n:
         needed = max(fewest_runs(q, confidence), n + 1)
         doubts.append(
             f"{no_limit(low_limit, high_limit)} A {100 * confidence:.10g}% interval for the "
             f"{q:.10g} quantile needs at least {needed:,} independent runs, and this has {n:,}."
         )
-    method = "order statistics"
+    method = f"{q:.10g} quantile, order statistics"
     return QuantileInterval(
         estimate, low_limit, high_limit, confidence, n, method, tuple(doubts), None, q, needed
     )
