@@ -16,9 +16,12 @@ from .methods.comparing.difference_intervals import difference_interval as diffe
 from .methods.comparing.difference_intervals import simultaneous_intervals as simultaneous_intervals
 from .methods.comparing.hypothesis_tests import many_sample_test as many_sample_test
 from .methods.comparing.hypothesis_tests import two_sample_test as two_sample_test
+from .methods.comparing.selection import select_best as select_best
 from .methods.correlation import autocorrelation as autocorrelation
 from .methods.correlation import effective_sample_size as effective_sample_size
 from .methods.coverage import coverage as coverage
+from .methods.efficiency.control_variates import control_variates as control_variates
+from .methods.efficiency.importance_sampling import importance_sampling as importance_sampling
 from .methods.inputs.fitting import fit as fit
 from .methods.inputs.fitting import fit_likelihood as fit_likelihood
 from .methods.inputs.goodness_of_fit import goodness_of_fit as goodness_of_fit
