@@ -9,6 +9,7 @@ import argparse
 import sys
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from scipy import stats
@@ -46,12 +47,18 @@ def independent() -> bool:
 
 
 def ladder(
-    name: str, draw: Callable, method: Callable, truth: Callable, sizes: Sequence[int], repeats: int
+    name: str,
+    draw: Callable,
+    method: Callable,
+    truth: Callable,
+    sizes: Sequence[int],
+    repeats: int,
+    levels: Sequence[float] = LEVELS,
 ) -> bool:
     """Print a row for each level, with the worst size among those where 5% are unwarned."""
     rng = np.random.default_rng([*name.encode()])
-    rungs = {q: [Rung(size) for size in sizes] for q in LEVELS}
-    truths = {q: truth(q) for q in LEVELS}
+    rungs = {q: [Rung(size) for size in sizes] for q in levels}
+    truths = {q: truth(q) for q in levels}
     for repeat in range(repeats):
         data = draw(rng)
         for q, own in rungs.items():
@@ -109,6 +116,35 @@ def within_runs(load: float, customers: int, repeats: int) -> bool:
     )
 
 
+def at_the_edge(repeats: int) -> bool:
+    """Levels in small steps, to find where only a few studies pass the check. Those miss most."""
+    met = [
+        ladder(
+            f"load {load}, runs of {size}",
+            lambda rng, load=load, size=size: mm1(load).run(size, runs=10, rng=rng).delays,
+            cl.pooled_quantile,
+            partial(delay_quantile, load, customers=size),
+            [10],
+            repeats,
+            (0.8, 0.84, 0.87, 0.9),
+        )
+        for load, size in [(0.7, 50), (0.9, 500)]
+    ]
+    met += [
+        ladder(
+            f"load {load}, one long run",
+            lambda rng, load=load, size=size: mm1(load).run(size, rng=rng).delays,
+            cl.steady_state_quantile,
+            partial(delay_quantile, load),
+            [size],
+            repeats,
+            levels,
+        )
+        for load, size, levels in [(0.5, 2000, (0.95, 0.96, 0.97)), (0.8, 8000, (0.88, 0.9, 0.92))]
+    ]
+    return all(met)
+
+
 def speed() -> bool:
     delays, met = mm1(0.8).run(10**7, rng=1).delays, True
     print("\n| method | processor time for 10⁷ values over that for 10⁶ | met |\n|---|--:|---|")
@@ -142,6 +178,8 @@ def main() -> int:
     met += [long_run(load, repeats) for load in LENGTHS]
     heading("customers within runs", "runs")
     met += [within_runs(load, size, repeats) for load in (0.5, 0.7, 0.9) for size in RUNS]
+    heading("at the edge of the check", "runs or values")
+    met.append(at_the_edge(10 * repeats))
     return 0 if all(met) else 1
 
 

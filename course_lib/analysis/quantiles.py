@@ -49,15 +49,18 @@ def quantile_differences(
     estimates: Mapping[str, Estimate], units: Mapping[str, Floats], means: Differences, paired: bool
 ) -> Differences:
     """Intervals for the same pairs of scenarios as in `means`, by Bonferroni's rule."""
-    confidence, own = 1 - (1 - means.confidence) / len(means), {}
+    confidence, own, tied = 1 - (1 - means.confidence) / len(means), {}, {}
     for name, each in estimates.items():
         assert isinstance(each.interval, QuantileInterval)
         kept = _kept(each, each.warm_up - each.interval.warm_up)
         own[name] = _interval(each.kind, kept, each.interval.q, confidence)
+        tied[name] = sum(np.count_nonzero(path == own[name].estimate) for path in kept) > 1
     intervals = {}
     for pair in means:
         a, b = map(str, pair)
         correlation = cautious_correlation(units[a], units[b]) if paired else 0.0
+        if tied[a] or tied[b]:  # one estimate may jump a whole step while the other stays
+            correlation = min(correlation, 0.0)
         found = quantile_difference(own[a], own[b], correlation)
         if math.isinf(found.width):
             unit = "values" if estimates[a].kind == LONG_RUN else "runs"
@@ -81,11 +84,16 @@ def _kept(estimate: Estimate, warm_up: int) -> list[Floats]:
 
 
 def _readings(estimate: Estimate) -> list[Floats]:
-    """Each run's level at equally spaced times. Averages over slices would hide its peaks."""
+    """Each run's level at one moment in each equal slice of its time. Averages would hide peaks.
+
+    The moment is random, since equal steps could meet the same part of a shift or a timetable
+    every time. The seed is fixed, so that one file has one answer.
+    """
     assert estimate.durations is not None
     ends, count = np.cumsum(estimate.durations), len(estimate.paths[0])
-    starts, shares = np.cumsum([0, *estimate.spans]), (np.arange(count) + 0.5) / count
-    return [
-        estimate.values[np.searchsorted(ends[:-1], start + span * shares, side="right")]
+    starts, rng = np.cumsum([0, *estimate.spans]), np.random.default_rng(0)
+    moments = [
+        start + span * (np.arange(count) + rng.random(count)) / count
         for start, span in zip(starts, estimate.spans)
     ]
+    return [estimate.values[np.searchsorted(ends[:-1], own, side="right")] for own in moments]

@@ -236,7 +236,7 @@ def _noun(result: Results) -> str:
 
 def _how(result: Results) -> str:
     if result.quantile:
-        of = "the level at equally spaced times" if result.level else "all the values"
+        of = "the level at evenly spread times" if result.level else "all the values"
         error = f"{BATCHES} batches" if result.within == LONG_RUN else "whole runs"
         if result.within == INDEPENDENT:
             return f"the exact interval from order statistics{_deleted(result)}"

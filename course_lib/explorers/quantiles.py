@@ -20,7 +20,8 @@ from ..models.delay_quantiles import delay_quantile, mean_delay
 from ..models.queue import mm1
 
 STEPS, STEP_MEAN, LONGEST = 3, 10, 130  # a repair has three exponential steps; in minutes
-RUNS = [10, 20, 35, 36, 50, 71, 72, 100, 200, 367, 368, 1000, 3000]
+RUNS = [20, 50, 71, 72, 200, 367, 368, 2000]
+LEVELS = [0.5, 0.9, 0.95, 0.99]
 
 
 def _draw_interval(ax: Axes, interval: Interval, truth: float, height: float) -> None:
@@ -87,7 +88,7 @@ order_statistic_interval = Explorer(
     alt="The empirical distribution function of repair times, with the interval for a quantile.",
     controls=[
         Slider("n", "runs", RUNS, 200),
-        Slider("q", "level q", [0.5, 0.75, 0.9, 0.95, 0.99], 0.95),
+        Slider("q", "level q", LEVELS, 0.95),
     ],
     compute=_repairs,
     stage=_stage_repairs,
@@ -152,9 +153,9 @@ mean_and_quantile = Explorer(
     alt="A histogram of waits above three intervals: the mean, the quantile with its error from "
     "days, and a far narrower one that takes customers as independent.",
     controls=[
-        Slider("days", "days", [10, 20, 50, 100, 200, 400], 100),
-        Slider("q", "level q", [0.5, 0.75, 0.9, 0.95, 0.99], 0.95),
-        Menu("load", "load", [0.3, 0.5, 0.8, 0.9], 0.8),
+        Slider("days", "days", [20, 50, 100, 400], 100),
+        Slider("q", "level q", LEVELS, 0.95),
+        Menu("load", "load", [0.3, 0.8, 0.9], 0.8),
     ],
     compute=_waits,
     stage=_stage_waits,

@@ -70,7 +70,7 @@ def tiny():
 def test_every_function_that_returns_an_interval_has_a_row(tiny):
     makers = set(interval_makers())
     assert {"mean_interval", "steady_state", "Metamodel.band", "analyze"} <= makers
-    makers.remove("analyze_values")  # the body of `analyze`
+    makers -= {"analyze_values", "quantile_differences"}  # parts of `analyze`
     assert makers - HOLDERS - {name for name, _ in tiny[1]} == set()
     assert ("Empirical.band", None) in tiny[1]
 

@@ -168,7 +168,7 @@ EXERCISES = [
         options={
             "a": "The interval is for the mean. Single deliveries spread far more widely.",
             "b": "The error of the mean is proportional to 1/√n.",
-            "c": "The quantile belongs to the model. More runs only make its estimate more exact.",
+            "c": "The quantile belongs to the model. More runs only make its estimate more precise.",
             "d": "A promise about most deliveries is about the tail, and the mean does not give it.",
         },
         hints=[
@@ -178,7 +178,7 @@ EXERCISES = [
     ),
     Number(
         id="runs-for-a-limit",
-        title="The fewest runs",
+        title="The minimum number of runs",
         given={"promised": 0.98, "certainty": 0.9},
         vary=lambda rng: {
             "promised": rng.integers(960, 996) / 1000,
@@ -357,7 +357,7 @@ EXERCISES = [
         ],
         mistakes=[
             Mistake(
-                "neither fault mended",
+                "neither fault fixed",
                 "Both faults are still there. Start with the replicate: is it a quantile of all "
                 "the customers of the resampled days?",
                 partial(_resampled_days, pooled=False, tail=None),
@@ -432,7 +432,7 @@ EXERCISES = [
         arguments=("values", "q"),
         cases=_tail_cases,
         truth=_mean_beyond,
-        lesson="The formula always averages a share 1 − q of the values, even when many are tied.",
+        lesson="The formula always averages a share 1 − q of the values, even when many are equal.",
         hints=[
             "A value's excess is its distance above the sample quantile, or 0 if it is not above.",
             "Average the excess over *all* the values, divide by 1 − q, and add the quantile.",
@@ -441,7 +441,7 @@ EXERCISES = [
             Mistake(
                 "values above the quantile",
                 "That is the mean of the values above the quantile. They are not always a share "
-                "1 − q of all values, least of all with ties. Use the formula with the excess.",
+                "1 − q of all values, especially when values are equal. Use the formula with the excess.",
                 lambda values, q: values[values > sample_quantile(values, q)].mean(),
             ),
             Mistake(

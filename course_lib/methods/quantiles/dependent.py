@@ -64,7 +64,7 @@ def pooled_quantile(
     error = sample_std(residuals) / math.sqrt(n)
     beyond = worth_beyond(len(values), q, error, std_error)
     enough = beyond >= FEWEST_BEYOND and n >= FEWEST_RUNS
-    margin = critical_value(confidence, "t", n) * error * (widening(beyond) if enough else 1)
+    margin = critical_value(confidence, "t", n) * error * (widening(beyond, n) if enough else 1)
     low, estimate, high = limits_at(values, q, margin, confidence)
 
     doubts, needed = [ALIKE] if looks_correlated(residuals) else [], None
@@ -168,9 +168,12 @@ def worth_beyond(n: int, q: float, error: float, error_at: Callable[[float], flo
     return tail / max(variances)
 
 
-def widening(beyond: float) -> float:
-    """A count of k rare events is uncertain by 1/√k of itself. Allow for twice that."""
-    return 1 + 2 / math.sqrt(max(beyond, FEWEST_BEYOND))
+def widening(beyond: float, runs: float = math.inf) -> float:
+    """A count of k rare events is uncertain by 1/√k of itself. Allow for twice that.
+
+    With few runs, k may be far too high by chance. The factor for that was set by simulation.
+    """
+    return 1 + 2 * (1 + FEWEST_RUNS / runs) / math.sqrt(max(beyond, FEWEST_BEYOND))
 
 
 def limits_at(values: Floats, q: float, margin: float, confidence: float) -> list[float]:
