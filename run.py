@@ -3,7 +3,7 @@
 python run.py                   open the course in JupyterLab
 python run.py --no-browser      the same; options alone go to `simcourse lab`
 python run.py test [OPTIONS]    run the tests; the options are pytest's
-python run.py install EXTRA...  add optional packages: teach, dask, test or ci
+python run.py install EXTRA...  add optional packages: notebook, teach, dask, test or ci
 python run.py COMMAND ...       run any other `simcourse` command
 
 The first start installs what the course needs into .venv, beside this file.
@@ -19,6 +19,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 OLDEST: tuple = (3, 11)  # An error here means Python 2. The course needs Python 3.11 or later.
@@ -34,12 +35,34 @@ TEACHING_COMMANDS = {"slides", "site", "release", "grade", "gradescope"}
 RECIPE = [
     "pyproject.toml",
     "pins.txt",
-    "course_lib/classroom/jupyter/jupyter_server_config.d/simcourse.json",
+    "course_lib/classroom/jupyter/jupyter_server_config.d/*.json",
+    "course_lib/classroom/jupyter/labextensions/*/package.json",
+    "course_lib/classroom/jupyter/labextensions/*/static/*.[cj]s*",
 ]
 FIND_PACKAGES = (
     "from importlib.util import find_spec\n"
     "assert all(map(find_spec, ['course_lib', 'jupyterlab', 'numpy', 'scipy', 'matplotlib']))"
 )
+# Slower, so only after an install: a compiled package can be present and still fail to load.
+LOAD_PACKAGES = "import course_lib.cli, matplotlib.ft2font, pandas, scipy.special, zmq"
+OTHER_PYTHON = (
+    "Install the 64-bit Python 3.13 from https://www.python.org/downloads/, delete the .venv\n"
+    "folder, and run this file with that Python."
+)
+LINK = """\
+# Written by run.py. It loads course_lib from the folder that holds run.py.
+import os
+import sys
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec
+
+root = os.fsdecode({root!r})
+spec = PathFinder.find_spec(__name__, [root])
+if spec is None:
+    raise ModuleNotFoundError(f"The course has moved from {{root}}. Start it with run.py again.")
+sys.modules[__name__] = module_from_spec(spec)
+spec.loader.exec_module(sys.modules[__name__])
+"""
 
 
 class CannotStart(Exception):
@@ -60,6 +83,24 @@ def succeeds(command: list, quietly: bool = False) -> bool:
     except OSError:
         return False
     return status == 0
+
+
+def complaint(command: list) -> str:
+    """What a command printed if it failed, and "" if it did not fail."""
+    try:
+        done = subprocess.run(
+            command,
+            cwd=ROOT,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+    except OSError as error:
+        return str(error)
+    printed = done.stdout.decode(errors="replace").strip()
+    return (
+        (printed or f"{command[0]} ended with status {done.returncode}") if done.returncode else ""
+    )
 
 
 def program(name: str) -> str:
@@ -118,6 +159,38 @@ def make_venv() -> None:
         )
 
 
+def link_course() -> None:
+    """Let every program in .venv import course_lib from this folder, with no .pth file.
+
+    An editable install relies on such a file. macOS can flag it as hidden, and Python then skips
+    it. Python before 3.12.4 misreads a letter with an accent in it, and may even fail to start.
+    """
+    venv, link = ROOT / ".venv", LINK.format(root=os.fsencode(ROOT)).encode("ascii")
+    for packages in [*venv.glob("Lib/site-packages"), *venv.glob("lib/*/site-packages")]:
+        for path in packages.glob("*simcourse.pth"):
+            if not path.read_bytes().isascii():
+                path.unlink()
+        path = packages / "course_lib" / "__init__.py"
+        if not path.is_file() or path.read_bytes() != link:
+            path.parent.mkdir(exist_ok=True)
+            path.write_bytes(link)
+
+
+def without_wheel(said: str) -> str:
+    """The package that, as uv said, has no wheel (a ready-built file) for this system, or ""."""
+    found = re.search(r"hint: .*?[Ww]heels [a-z ]*for `([^`]+)`", said)
+    return found[1] if found else ""
+
+
+def this_system() -> str:
+    """The Python in .venv, which need not be the one that runs this file."""
+    settings = (ROOT / ".venv" / "pyvenv.cfg").read_text(encoding="utf-8", errors="replace")
+    version = re.search(r"^version\w* = (\d+\.\d+)", settings, re.M)
+    return (
+        f"Python {version[1] if version else sys.version.split()[0]} on {sysconfig.get_platform()}"
+    )
+
+
 def install(extras: set) -> None:
     """Install with uv, which is much faster, or else with pip, which obeys pip's own settings."""
     say("Installing the course's packages. This needs the network, and may take a few minutes.")
@@ -125,28 +198,47 @@ def install(extras: set) -> None:
     pip = [python, "-I", "-m", "pip", "install", "--disable-pip-version-check", "--quiet"]
     # Relative paths, because uv splits the path of a constraints file at its spaces.
     pins = ["--constraint", "pins.txt"]
-    course = [*pins, "--editable", f".[{','.join(sorted(extras))}]" if extras else "."]
+    course = ["--editable", f".[{','.join(sorted(extras))}]" if extras else "."]
 
     uv = shutil.which("uv") or shutil.which(program("uv"))
     if not uv and succeeds([*pip, *pins, "--retries=1", "--only-binary=uv", "uv"], quietly=True):
         uv = program("uv")
-    options = ["--quiet", "--python", python, "--reinstall-package", "simcourse"]
-    if uv and succeeds([uv, "pip", "install", *options, *course]):
-        return
+    if uv:
+        quick = [uv, "pip", "install", "--quiet", "--color=never", "--python", python]
+        quick += ["--reinstall-package", "simcourse"]
+        if "test" not in extras:
+            quick.append("--only-binary=:all:")  # Few students have a compiler.
+        said = complaint([*quick, *pins, *course])
+        if without_wheel(said):
+            say(
+                f"The tested version of {without_wheel(said)} is not built for {this_system()}.\n"
+                "Looking for other versions of the packages, which the course was not tested with."
+            )
+            said = complaint([*quick, *course])
+        if not said:
+            return
+        if without_wheel(said):
+            raise CannotStart(
+                f"\nNo suitable version of {without_wheel(said)} is built for {this_system()}.\n"
+                + OTHER_PYTHON
+            )
+        say(said)
     say("The quick installer, uv, could not do it. Trying pip, which is slower.")
     if not venv_runs("import pip"):
         succeeds([python, "-I", "-m", "ensurepip"], quietly=True)
-    if not succeeds([*pip, *course]):
+    if not succeeds([*pip, *pins, *course]):
         raise CannotStart(
             "\nThe course's packages could not be installed; the lines above say why.\n"
-            "Check your network connection and disk space, then run the same command again.\n"
-            "If it still fails, delete the .venv folder and try with Python 3.11, 3.12 or 3.13."
+            "If they name a connection or disk space, mend that and run the same command again.\n"
+            f"If they name a compiler or a wheel, a package is not built for {this_system()}.\n"
+            + OTHER_PYTHON
         )
 
 
 def prepare(extras: list) -> None:
     """See that .venv works, is up to date and has these extras, doing no more than it must."""
-    recipe = hashlib.sha256(b"".join((ROOT / name).read_bytes() for name in RECIPE)).hexdigest()
+    files = [path for pattern in RECIPE for path in sorted(ROOT.glob(pattern))]
+    recipe = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
     record = read_record()
     known = project()["project"]["optional-dependencies"]
     installed = {extra for extra in known if extra in record["extras"]}
@@ -155,12 +247,23 @@ def prepare(extras: list) -> None:
     probe = (
         FIND_PACKAGES if record["recipe"] else f"import sys; assert sys.version_info >= {OLDEST}"
     )
-    if record["root"] != str(ROOT) or not venv_runs(probe):
+    is_ours = record["root"] == str(ROOT)
+    if is_ours:
+        link_course()
+    if not is_ours or not venv_runs(probe):
         make_venv()
         write_record("", installed)
     elif record["recipe"] == recipe and wanted <= installed:
         return
     install(wanted)
+    link_course()
+    said = complaint([program("python"), "-I", "-c", LOAD_PACKAGES])
+    if said:
+        raise CannotStart(
+            f"{said}\n\nThe packages were installed, but they do not load; the lines above say why.\n"
+            "Delete the .venv folder and run the same command again.\n"
+            "If that does not help, try another Python.\n" + OTHER_PYTHON
+        )
     write_record(recipe, wanted)  # Only now, so that an install that fails is tried again.
 
 
@@ -183,11 +286,10 @@ def plan(arguments: list) -> tuple:
         return rest, []
     if command == "test":
         return ["test"], pytest_command(rest)
-    if command == "lab" and all(argument.startswith("-") for argument in rest):
+    if command in ("lab", "slides"):
         # The same folder wherever this is run from, so that nobody's work seems to vanish.
-        rest = [str(ROOT / "my-course"), *rest]
-    if command == "slides" and not any(argument.startswith("--folder") for argument in rest):
-        rest = [*rest, f"--folder={ROOT / 'my-course'}"]
+        # A folder that the user names comes later, and so replaces this one.
+        rest = [f"--folder={ROOT / 'my-course'}", *rest]
     return ["teach"] if command in TEACHING_COMMANDS else [], ["course_lib", command, *rest]
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from .analysis import commands as analysis
 from .classroom import commands as classroom
+from .classroom.lab import split_options
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -22,10 +23,17 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
-    args, others = parser.parse_known_args(argv)
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    for_jupyter: list[str] = []
+    if arguments[:1] in (["lab"], ["slides"]):
+        try:
+            arguments, for_jupyter = split_options(arguments)
+        except ValueError as error:
+            parser.error(str(error))
+    args, others = parser.parse_known_args(arguments)
     if others and not hasattr(args, "jupyter_options"):
         parser.error(f"unrecognized arguments: {' '.join(others)}")
-    args.jupyter_options = others
+    args.jupyter_options = for_jupyter + others
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A column's name may hold letters that this terminal cannot show.
         sys.stdout.reconfigure(errors="backslashreplace")

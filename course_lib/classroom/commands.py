@@ -10,11 +10,10 @@ def add_commands(commands: Any) -> None:
     lab = commands.add_parser(
         "lab",
         help="open the course in JupyterLab",
-        epilog="Other options, such as --no-browser and --port=9000, go to JupyterLab.",
+        epilog="Other options, such as --no-browser and --port 9000, go to JupyterLab.",
     )
-    lab.add_argument(
-        "folder", nargs="?", type=Path, default=Path("my-course"), help="default: my-course"
-    )
+    lab.add_argument("named", nargs="?", type=Path, metavar="FOLDER", help="default: my-course")
+    lab.add_argument("--folder", type=Path, default=Path("my-course"), help="the same as FOLDER")
     lab.set_defaults(run=_lab, jupyter_options=[])
 
     copy = commands.add_parser("copy", help="put the course into a folder, without opening it")
@@ -59,7 +58,7 @@ def add_commands(commands: Any) -> None:
 def _lab(args: argparse.Namespace) -> int:
     from .lab import open_lab
 
-    return open_lab(args.folder, args.jupyter_options)
+    return open_lab(args.named or args.folder, args.jupyter_options)
 
 
 def _copy(args: argparse.Namespace) -> int:

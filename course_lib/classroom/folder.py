@@ -62,6 +62,15 @@ def fill(folder: Path, source: Path) -> Delivery:
     return delivery
 
 
+def offer(folder: Path, name: str, content: bytes) -> None:
+    """Write or update a file of settings, unless the student has their own or has changed it."""
+    path, last = folder / name, folder / RECORDS / "offered" / name
+    found = _digest_at(path)
+    if found in (None, _digest_at(last)) and found != _digest(content):
+        write_whole(path, content)
+        write_whole(last, content)
+
+
 def _check_place(folder: Path, source: Path) -> None:
     is_a_checkout = folder == source or (folder / "course_lib" / "material.py").is_file()
     if is_a_checkout or any(folder.is_relative_to(source / part) for part in PARTS):

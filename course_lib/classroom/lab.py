@@ -1,33 +1,38 @@
 """Open the course in JupyterLab."""
 
+import json
 import os
 import secrets
 import sys
 import sysconfig
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
 from .. import material
 from ..material import NO_SOLUTIONS
-from .folder import RECORDS, fill
+from .folder import RECORDS, fill, offer
 
 # JupyterLab's defaults for the course: Markdown opens rendered, and no news is fetched.
 _CONFIG = Path(__file__).parent / "jupyter"
 # For `cl.upload`. Jupyter's own limit is 10 MiB, and it drops a larger file without a word.
 _LARGEST_MESSAGE = 100 * 2**20
-# Jupyter's short names for the options that take a value.
+# Jupyter's options that take a value, besides those of the form --Class.setting.
+_WITH_A_VALUE = {
+    *("--app-dir", "--browser", "--certfile", "--client-ca", "--config", "--ip", "--keyfile"),
+    *("--log-level", "--notebook-dir", "--port", "--port-retries", "--preferred-dir", "--pylab"),
+    *("--sock", "--sock-mode", "--transport"),
+}
+# Jupyter's short names for the settings that the course gives too.
 _SHORT_NAMES = {
-    "--browser": "--ServerApp.browser",
     "--ip": "--ServerApp.ip",
     "--log-level": "--ServerApp.log_level",
-    "--port": "--ServerApp.port",
 }
 
 
 def open_lab(folder: Path, jupyter_options: Sequence[str] = ()) -> int:
     """Bring the working folder up to date, and serve it from the first lesson until stopped."""
-    check_options(jupyter_options)
     if not (material.ROOT / material.FIRST_LESSON).is_file():
         raise FileNotFoundError(f"{material.FIRST_LESSON} is missing from {material.ROOT}")
     return launch(prepare_folder(folder), material.FIRST_LESSON, jupyter_options)
@@ -38,6 +43,8 @@ def prepare_folder(folder: Path) -> Path:
     folder = Path(folder).expanduser().resolve()
     # A class release has this student's own numbers and no solutions. Filling would undo both.
     delivery = "" if (folder / NO_SOLUTIONS).exists() else fill(folder, material.ROOT)
+    with suppress(OSError):  # JupyterLab does not need this file.
+        offer(folder, ".vscode/settings.json", _vs_code_settings())
     print(f"Your work is kept in {folder}\n{delivery}".strip(), flush=True)
     return folder
 
@@ -64,12 +71,31 @@ def launch(folder: Path, notebook: str, jupyter_options: Sequence[str] = ()) -> 
     return 0
 
 
-def check_options(options: Sequence[str]) -> None:
-    """Catch `simcourse lab --port 9000`, where 9000 has been taken for the folder's name."""
-    for option, following in zip(options, [*options[1:], "-"]):
-        takes_a_value = option in _SHORT_NAMES or (option.startswith("--") and "." in option)
-        if takes_a_value and "=" not in option and following.startswith("-"):
-            raise ValueError(f"join {option} to its value with an equals sign: {option}=VALUE")
+def split_options(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Take out Jupyter's options that have a value, so that no value is taken for the folder.
+
+    >>> split_options(["--port", "9000", "mine", "--ip=::1", "--no-browser"])
+    (['mine', '--no-browser'], ['--port=9000', '--ip=::1'])
+    """
+    rest, options, remaining = [], [], iter(arguments)
+    for argument in remaining:
+        name, equals, value = argument.partition("=")
+        if name not in _WITH_A_VALUE and not (name.startswith("--") and "." in name):
+            rest.append(argument)
+            continue
+        if not equals and (value := next(remaining, "--")).startswith("--"):
+            raise ValueError(f"{name} needs a value after it")
+        options.append(f"{name}={value}")
+    return rest, options
+
+
+def _vs_code_settings() -> bytes:
+    """VS Code looks for environments only inside the open folder, and the course's is outside."""
+    settings = {
+        "python.defaultInterpreterPath": sys.executable,
+        "python.analysis.extraPaths": [str(Path(material.__file__).parents[1])],
+    }
+    return (json.dumps(settings, indent=4) + "\n").encode()
 
 
 def _arguments(folder: Path, notebook: str, options: Sequence[str]) -> list[str]:
@@ -95,8 +121,11 @@ def _arguments(folder: Path, notebook: str, options: Sequence[str]) -> list[str]
 def _prefer_this_environment() -> None:
     """Put this environment's kernel and commands ahead of any others of the same name."""
     for variable, place in [
-        ("JUPYTER_PATH", _CONFIG),  # for its labextensions/
         ("JUPYTER_PATH", Path(sys.prefix, "share", "jupyter")),
+        (
+            "JUPYTER_PATH",
+            _CONFIG,
+        ),  # for its labextensions/, which may be newer than those installed
         ("JUPYTER_CONFIG_PATH", _CONFIG),
         ("PATH", sysconfig.get_path("scripts")),
     ]:

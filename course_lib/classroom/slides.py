@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .. import material
 from .extras import require
-from .lab import check_options, launch, prepare_folder
+from .lab import launch, prepare_folder
 
 _EXTENSION = Path(__file__).parent / "jupyter" / "slides"
 _SETTINGS = {
@@ -23,7 +23,6 @@ _SETTINGS = {
 def present(chapter: str, folder: Path, jupyter_options: Sequence[str] = ()) -> int:
     """Open the working folder's copy of a lesson, run it, and start the slides."""
     require("jupyterlab_deck")
-    check_options(jupyter_options)
     lesson = f"notebooks/{material.chapter(chapter)}.ipynb"
     folder = prepare_folder(folder)
     os.environ["JUPYTER_PATH"] = os.pathsep.join(

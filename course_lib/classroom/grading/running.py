@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -93,10 +94,10 @@ def count_workers(wanted: int | None, limits: Limits) -> int:
 
 def _allow_open_files(wanted: int) -> int:
     """Raise the limit if the system lets us, and say how many of those wanted may be open."""
-    try:
-        import resource
-    except ImportError:  # Windows has no such limit
+    if sys.platform == "win32":  # which has no such limit
         return wanted
+    import resource
+
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if soft == resource.RLIM_INFINITY or soft >= wanted:
         return wanted
