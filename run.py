@@ -85,12 +85,13 @@ def succeeds(command: list, quietly: bool = False) -> bool:
     return status == 0
 
 
-def complaint(command: list) -> str:
+def complaint(command: list, **variables: str) -> str:
     """What a command printed if it failed, and "" if it did not fail."""
     try:
         done = subprocess.run(
             command,
             cwd=ROOT,
+            env=dict(os.environ, **variables),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -208,13 +209,15 @@ def install(extras: set) -> None:
         quick += ["--reinstall-package", "simcourse"]
         if "test" not in extras:
             quick.append("--only-binary=:all:")  # Few students have a compiler.
-        said = complaint([*quick, *pins, *course])
+        # In a locale such as Latin-1, uv would misread accents and install into another folder.
+        utf8 = {"LC_ALL": "C", "PYTHONUTF8": "1"}
+        said = complaint([*quick, *pins, *course], **utf8)
         if without_wheel(said):
             say(
                 f"The tested version of {without_wheel(said)} is not built for {this_system()}.\n"
                 "Looking for other versions of the packages, which the course was not tested with."
             )
-            said = complaint([*quick, *course])
+            said = complaint([*quick, *course], **utf8)
         if not said:
             return
         if without_wheel(said):
@@ -260,7 +263,7 @@ def prepare(extras: list) -> None:
     said = complaint([program("python"), "-I", "-c", LOAD_PACKAGES])
     if said:
         raise CannotStart(
-            f"{said}\n\nThe packages were installed, but they do not load; the lines above say why.\n"
+            f"{said}\n\nThe installed packages do not load; the lines above say why.\n"
             "Delete the .venv folder and run the same command again.\n"
             "If that does not help, try another Python.\n" + OTHER_PYTHON
         )

@@ -441,6 +441,7 @@ def test_one_huge_cell_is_not_paid_for_in_every_row(rng):
         assert result.column == "y" and peak < 20e6
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows reports a closed pipe as another error")
 def test_a_closed_pipe_ends_quietly(tmp_path):
     (tmp_path / "y.csv").write_text("y\n1\n2\n4\n")
     reader, writer = os.pipe()

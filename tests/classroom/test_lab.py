@@ -8,8 +8,8 @@ from urllib.error import HTTPError
 import nbformat
 import pytest
 
-from course_lib import material
-from course_lib.classroom.lab import open_lab
+from course_lib import cli, material
+from course_lib.classroom.lab import open_lab, prepare_folder, split_options
 from tests.browser import find_chromium
 from tests.servers import serving
 
@@ -39,7 +39,7 @@ def test_it_opens_on_the_first_lesson_in_the_working_folder(server):
     assert server.request("")[0].rstrip("?").endswith(f"/lab/tree/{material.FIRST_LESSON}")
     assert server.folder.name == "my work"
     assert server.api(f"contents/{material.FIRST_LESSON}")["type"] == "notebook"
-    assert f"{material.FIRST_LESSON}?token={server.token}" in server.log.read_text()
+    assert f"{material.FIRST_LESSON}?token={server.token}" in server.log.read_text(errors="replace")
 
 
 def test_it_is_on_loopback_and_needs_its_token(server):
@@ -65,10 +65,35 @@ def test_markdown_opens_rendered_and_no_news_is_fetched(server):
     assert viewers["markdown"] == "Markdown Preview"
 
 
-def test_a_port_taken_for_the_folder_is_caught(tmp_path):
-    with pytest.raises(ValueError, match="--port=VALUE"):
-        open_lab(tmp_path / "9000", ["--port", "--no-browser"])
-    assert not (tmp_path / "9000").exists()
+@pytest.mark.parametrize("options", [["--port"], ["--port", "--no-browser"]])
+def test_a_missing_value_is_named(options, capsys):
+    with pytest.raises(SystemExit):
+        cli.main(["lab", *options])
+    assert "--port needs a value" in capsys.readouterr().err
+
+
+def test_every_option_of_jupyters_takes_its_value_after_a_space():
+    from jupyter_server import serverapp
+    from jupyterlab.labapp import LabApp
+
+    flags = {*serverapp.flags, *LabApp.flags}
+    for name in {*serverapp.aliases, *LabApp.aliases} - flags:
+        assert split_options([f"--{name}", "x"]) == ([], [f"--{name}=x"])
+    for name in flags:
+        assert split_options([f"--{name}", "x"]) == ([f"--{name}", "x"], [])
+
+
+def test_vs_code_is_told_of_this_python_unless_the_settings_are_the_users(tmp_path, monkeypatch):
+    (tmp_path / material.NO_SOLUTIONS).touch()  # a class release, so that nothing else is copied
+    settings = tmp_path / ".vscode" / "settings.json"
+    for python in ["/José/python", "/moved/python"]:
+        monkeypatch.setattr(sys, "executable", python)
+        prepare_folder(tmp_path)
+        assert json.loads(settings.read_bytes())["python.defaultInterpreterPath"] == python
+    settings.write_text("// mine")
+    monkeypatch.setattr(sys, "executable", "/moved again/python")
+    prepare_folder(tmp_path)
+    assert [path.read_text() for path in settings.parent.iterdir()] == ["// mine"]
 
 
 def test_a_missing_course_is_named(tmp_path, monkeypatch):

@@ -205,6 +205,7 @@ def test_sheet_is_not_taken_for_a_sheet_of_the_course(first, simcourse):
     assert "--assignment" in said
 
 
+@pytest.mark.skipif(os.name == "nt", reason="JupyterHub does not run on Windows")
 def test_a_user_of_a_hub_can_log_in_though_the_copy_fails(tmp_path):
     manual = (material.ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
     command = ast.literal_eval(re.search(r"c\.Spawner\.cmd = (.*)", manual)[1])

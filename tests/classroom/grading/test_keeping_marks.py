@@ -193,6 +193,7 @@ def test_the_limits_hold_when_the_system_will_not_report_on_a_process(tmp_path, 
         assert kernel.run("import time; time.sleep(60)", 0.1).stopped == "timeout"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on open files")
 @pytest.mark.parametrize(("hard", "workers"), [(256, 6), (1024, 10)])
 def test_there_are_no_more_workers_than_open_files_allow(hard, workers):
     script = (
