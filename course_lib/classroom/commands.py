@@ -1,6 +1,7 @@
 """The classroom's subcommands. Each imports what it needs, and does its work elsewhere."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,12 @@ def add_commands(commands: Any) -> None:
     site = commands.add_parser("site", help="write the course as a static site")
     site.add_argument("--out", type=Path, required=True, metavar="DIR")
     site.add_argument("--solutions", action="store_true", help="include the worked sheets")
+    site.add_argument(
+        "--url", help="where the site will be; its notebooks then install the course from there"
+    )
+    site.add_argument(
+        "--few-frames", action="store_true", help="a quick trial: two values for each control"
+    )
     site.set_defaults(run=_site)
 
     release = commands.add_parser("release", help="give each student work with their own numbers")
@@ -76,9 +83,12 @@ def _slides(args: argparse.Namespace) -> int:
 
 
 def _site(args: argparse.Namespace) -> int:
+    # There is a worker for each core, and threads within the workers would only slow them.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     from .site import build_site
 
-    print(f"Open {build_site(args.out, args.solutions)}")
+    front_page = build_site(args.out, args.solutions, url=args.url, few_frames=args.few_frames)
+    print(f"Open {front_page}")
     return 0
 
 
