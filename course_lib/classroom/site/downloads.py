@@ -1,6 +1,7 @@
 """What a reader takes from the site: each page's notebook, and the course as a wheel."""
 
 import hashlib
+import json
 import re
 import zipfile
 from base64 import urlsafe_b64encode
@@ -59,7 +60,21 @@ def wheel_name() -> str:
     return f"simcourse-{metadata.version('simcourse')}-py3-none-any.whl"
 
 
-def standing_alone(notebook: NotebookNode, part: str, url: str) -> NotebookNode:
+def as_script(contents: object) -> bytes:
+    """Data in the form that `loadData` in page.js reads. The second line is JSON."""
+    return f"document.currentScript.contents =\n{json.dumps(contents, sort_keys=True)}\n".encode()
+
+
+def write_notebook(notebook: NotebookNode, path: Path, url: str | None) -> None:
+    """The notebook that a page offers, and a copy for when the page is opened as a file."""
+    if url:
+        notebook = _standing_alone(notebook, path.parent.name, url)
+    text = f"{nbformat.v4.writes(notebook)}\n"
+    path.write_bytes(text.encode())
+    path.with_name(f"{path.name}.js").write_bytes(as_script(text))
+
+
+def _standing_alone(notebook: NotebookNode, part: str, url: str) -> NotebookNode:
     """A copy that installs the course from the site, and whose links lead to the site's pages."""
 
     def to_page(link: re.Match[str]) -> str:

@@ -27,6 +27,7 @@ from ... import material
 from ...drawing.frame import Painter
 from ...explorers import explorers
 from ..folder import write_whole
+from .downloads import as_script
 from .plans import Key, Plan
 
 FOLDER, READINGS = "_frames", "readings.js"
@@ -137,8 +138,7 @@ def _painter(chapter: str, name: str) -> Painter:
 
 
 def _write_readings(folder: Path, readings: dict[str, str]) -> None:
-    script = f"document.currentScript.readings =\n{json.dumps(readings, sort_keys=True)}\n"
-    write_whole(folder / READINGS, script.encode())
+    write_whole(folder / READINGS, as_script(readings))
 
 
 def _read_readings(folder: Path) -> dict[str, str]:

@@ -14,9 +14,9 @@ from ...drawing.frame import Control, Slider
 from ...explorers import explorers
 
 MOST_SETTINGS = 1000  # a larger grid is thinned
-MOST_SAMPLES, LEAST_SAMPLES = 20, 5
+MOST_SAMPLES, LEAST_SAMPLES = 20, 4
 # How many frames an explorer may fill with new samples, if its text asks for them and if not.
-FRAMES_IF_ASKED, FRAMES_OTHERWISE = 600, 150
+FRAMES_IF_ASKED, FRAMES_OTHERWISE = 400, 100
 _ASKS_FOR_SAMPLES = re.compile(r"New\s+sample|new\s+samples")
 
 Setting = tuple[int, ...]  # for each control, the position of its value

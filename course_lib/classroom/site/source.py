@@ -80,13 +80,13 @@ def write_source(
         for chapter in material.chapters():
             name = Path(part, f"{chapter}.ipynb")
             notebook = nbformat.v4.reads((material.ROOT / name).read_text(encoding="utf-8"))
-            _write(downloads.standing_alone(notebook, part, url) if url else notebook, built / name)
+            downloads.write_notebook(notebook, built / name, url)
             plans += _add_explorers(notebook, chapter, few_frames)
             if part == "exercises":
                 _add_checks(notebook, chapter, built / name.with_suffix(".js"))
             _add_alt_text(notebook)
             _add_download(notebook, name)
-            _write(notebook, source / name)
+            (source / name).write_text(nbformat.v4.writes(notebook), encoding="utf-8")
     how = (_WITH_URL if url else _WITHOUT_URL).format(wheel=downloads.wheel_name())
     front = _FRONT_PAGE.format(title=TITLE, first=material.FIRST_LESSON, how=how)
     contents = [
@@ -97,10 +97,6 @@ def write_source(
     settings = "".join(f"{name} = {value!r}\n" for name, value in _CONFIGURATION.items())
     (source / "conf.py").write_text(settings, encoding="utf-8")
     return plans
-
-
-def _write(notebook: NotebookNode, path: Path) -> None:
-    path.write_bytes(f"{nbformat.v4.writes(notebook)}\n".encode())
 
 
 def _html(text: str) -> NotebookNode:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from html import escape
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -112,7 +113,7 @@ def _rule(mistake: Mistake, box: Sequence[Ranges]) -> dict[str, Any]:
 
 def _box(exercise: Number, formula: Formula, test: Callable[[Floats], Any]) -> list[Ranges]:
     """For each part, where a test holds that compares an answer with this formula."""
-    box = []
+    probes = []
     targets, slacks = exercise._target(formula, None)
     for part, (target, slack) in enumerate(zip(targets, slacks)):
         is_runs = exercise.parts[part] in exercise.runs
@@ -121,10 +122,10 @@ def _box(exercise: Number, formula: Formula, test: Callable[[Floats], Any]) -> l
             for value in _roundings(target)
             if abs(value - target) <= slack or (is_runs and value == int(value))
         ]
-        probes = _probes([*near, *_either_side(target, [slack, min(slack, 0.002 * abs(target))])])
-        holds = [test(np.full(len(targets), probe))[part] for probe in probes]
-        box.append(_ranges(probes, holds))
-    return box
+        edges = _either_side(target, [slack, min(slack, 0.002 * abs(target))])
+        probes.append(_probes([*near, *edges]))
+    holds = np.array([test(np.array(row)) for row in zip_longest(*probes, fillvalue=0.0)])
+    return [_ranges(each, holds[: len(each), part]) for part, each in enumerate(probes)]
 
 
 def _slips(parts: Sequence[str], right: Sequence[Sequence[Ranges]]) -> Iterator[dict[str, Any]]:
@@ -167,9 +168,8 @@ def _roundings(value: float) -> set[float]:
         return set()
     units = np.array([last_digit(np.array(value), digits) for digits in range(8)])
     units = np.append(units[units > 1e-100], 1.0)
-    return {0.0, *map(_typed, np.floor(value / units) * units)} | set(
-        map(_typed, np.ceil(value / units) * units)
-    )
+    down, up = np.floor(value / units) * units, np.ceil(value / units) * units
+    return set(map(_typed, [0, *down, *up]))
 
 
 def _either_side(centre: float, distances: Iterable[float]) -> list[float]:

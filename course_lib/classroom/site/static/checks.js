@@ -3,7 +3,8 @@
 
 // A number as people type it. Throws advice if it is none, or if it could be read in two ways.
 function readNumber(typed) {
-  const text = typed.normalize("NFKC").replace(/[−–]/g, "-").trim();
+  const narrow = typed.replace(/[！-～]/g, (wide) => wide.normalize("NFKC"));
+  const text = narrow.replace(/[−–]/g, "-").replace(/\s/g, " ").trim();
   if (text.split("/").length === 2) {
     const [top, bottom] = text.split("/").map(readNumber);
     if (bottom !== 0) return top / bottom;

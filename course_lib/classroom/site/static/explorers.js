@@ -121,15 +121,6 @@ class Explorer {
     return `${this.plan.folder}/${this.key(setting)}.webp`;
   }
 
-  loadReadings() {
-    return (this.readings ??= new Promise((resolve, reject) => {
-      const script = element("script", { src: `${this.plan.folder}/${this.plan.readings}` });
-      script.onload = () => resolve(script.readings);
-      script.onerror = reject;
-      document.head.append(script);
-    }));
-  }
-
   // The picture and its reading change together. Until then, the style sheet hides the old ones.
   async show() {
     const key = this.key();
@@ -138,7 +129,8 @@ class Explorer {
     picture.alt = `${this.plan.alt} Shown: ${this.inWords().join("; ")}.`;
     this.place.ariaBusy = "true";
     const loaded = new Promise((onload, onerror) => Object.assign(picture, { onload, onerror }));
-    const reading = await Promise.all([this.loadReadings(), loaded]).then(
+    this.readings ??= loadData(`${this.plan.folder}/${this.plan.readings}`);
+    const reading = await Promise.all([this.readings, loaded]).then(
       ([readings]) => readings[key],
       () => (this.readings = undefined),
     );

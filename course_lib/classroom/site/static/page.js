@@ -8,6 +8,25 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
+// A page that is opened as a file may load no data but scripts. So each of our scripts of data
+// leaves its contents on its own element.
+function loadData(src) {
+  return new Promise((resolve, onerror) => {
+    const script = element("script", { src, onerror, onload: () => resolve(script.contents) });
+    document.head.append(script);
+  });
+}
+
+// A browser shows a local notebook as text, even if the link says to download it.
+if (location.protocol === "file:") {
+  document.querySelector(".notebook-offer a")?.addEventListener("click", async (event) => {
+    event.preventDefault();
+    const name = event.currentTarget.getAttribute("href");
+    const file = new Blob([await loadData(`${name}.js`)], { type: "application/x-ipynb+json" });
+    element("a", { href: URL.createObjectURL(file), download: name }).click();
+  });
+}
+
 // On a narrow screen, wide code, tables and formulas scroll sideways. Let the keyboard reach them.
 function letKeyboardScroll() {
   const boxes = "pre, .highlight, .output, .math-wrapper, .table-wrapper, .math, mjx-container";
