@@ -19,10 +19,13 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from course_lib import material
-from course_lib.explorers import explorers
-from tests.browser import browser_page
-from tests.classroom.site.visiting import (
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT))
+
+from course_lib import material  # noqa: E402
+from course_lib.explorers import explorers  # noqa: E402
+from tests.browser import browser_page  # noqa: E402
+from tests.classroom.site.visiting import (  # noqa: E402
     check_links,
     only_from,
     visit,
@@ -30,7 +33,6 @@ from tests.classroom.site.visiting import (
     work_by_keyboard,
 )
 
-ROOT = Path(__file__).resolve().parent.parent
 WITH_DATA_FILES = "14-your-own-output"
 AXE_PAGES = [  # page, width and theme
     ("index", 1280, "light"),

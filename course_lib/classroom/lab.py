@@ -122,10 +122,7 @@ def _prefer_this_environment() -> None:
     """Put this environment's kernel and commands ahead of any others of the same name."""
     for variable, place in [
         ("JUPYTER_PATH", Path(sys.prefix, "share", "jupyter")),
-        (
-            "JUPYTER_PATH",
-            _CONFIG,
-        ),  # for its labextensions/, which may be newer than those installed
+        ("JUPYTER_PATH", _CONFIG),  # its labextensions/ may be newer than those installed
         ("JUPYTER_CONFIG_PATH", _CONFIG),
         ("PATH", sysconfig.get_path("scripts")),
     ]:

@@ -168,8 +168,8 @@ EXERCISES = [
         options={
             "a": "The interval is for the mean. Single deliveries spread far more widely.",
             "b": "The error of the mean is proportional to 1/√n.",
-            "c": "The quantile belongs to the model. More runs only make its estimate more precise.",
-            "d": "A promise about most deliveries is about the tail, and the mean does not give it.",
+            "c": "The quantile belongs to the model. More runs only improve its estimate.",
+            "d": "Such a promise is about the tail, and the mean does not describe the tail.",
         },
         hints=[
             "Which statements are about our knowledge, and which are about single deliveries?",
@@ -194,7 +194,7 @@ EXERCISES = [
         mistakes=[
             Mistake(
                 "rounded down",
-                "With these numbers the probability of a miss is still a little too high. Round up.",
+                "With these numbers the probability of a miss is a little too high. Round up.",
                 partial(_both_fewest, whole=math.floor),
             ),
             Mistake(
@@ -441,7 +441,8 @@ EXERCISES = [
             Mistake(
                 "values above the quantile",
                 "That is the mean of the values above the quantile. They are not always a share "
-                "1 − q of all values, especially when values are equal. Use the formula with the excess.",
+                "1 − q of all values, especially when values are equal. Use the formula with "
+                "the excess.",
                 lambda values, q: values[values > sample_quantile(values, q)].mean(),
             ),
             Mistake(

@@ -29,7 +29,7 @@ def web_server(folder):
 
 @contextmanager
 def only_from(page, address):
-    """Gives the list of requests so far. Fails on a request to elsewhere, or an error in a script."""
+    """Gives the requests so far. Fails on a request to elsewhere, or an error in a script."""
     requests, errors = [], []
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(str(error)))

@@ -87,7 +87,7 @@ def test_copies_of_a_value_within_a_run_add_no_precision():
 
 def test_ten_calm_runs_do_not_pass_with_a_narrow_interval():
     """Where the check is only just passed, those that pass understate their own error."""
-    rng, truth = np.random.default_rng(5), delay_quantile(0.9, 0.9, 500)
+    rng = np.random.default_rng(5)
     found = [
         cl.pooled_quantile(mm1(0.9).run(500, runs=10, rng=rng).delays, 0.9) for _ in range(600)
     ]
