@@ -58,8 +58,8 @@ def level(load, customers, q):
     """The number in the system is geometric: P(at most k) = 1 − load^(k + 1)."""
 
     def draw(rng):
-        times, numbers = mm1(load).run(customers, rng=rng).path()
-        return {"time": times, "number": numbers}
+        path = mm1(load).run(customers, rng=rng).path()
+        return {"time": path.times, "number": path.levels}
 
     def make(log, _):
         return cl.analyze(log, "number", time="time", level=True, quantile=q).interval()
