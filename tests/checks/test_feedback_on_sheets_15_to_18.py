@@ -96,3 +96,15 @@ def test_each_count_in_the_winners_study_is_checked(systems, old, new):
         return means.min(), rng.normal(50, 8, new).mean()
 
     assert judge("winner-run-again", winner_twice).mistake == "wrong count"
+
+
+@pytest.mark.parametrize(
+    "answer, words",
+    [
+        (lambda x, q: np.unique(x)[math.ceil(len(set(x)) * q) - 1], "Equal values count only once"),
+        (lambda x, q: min(v for v in x if np.mean(x < v) >= q), "*at or below*"),
+        (lambda x, q: sorted(x)[int((len(x) - 1) * q)], "one rank too low"),
+    ],
+)
+def test_a_wrong_sample_quantile_is_told_its_cause(answer, words):
+    assert words in judge("sample-quantile", answer).message

@@ -23,6 +23,8 @@ def _quantile_cases(rng: Generator) -> Iterator[Case]:
     yield Case("20 values, at q = 0.75, where nq is a whole number", rng.normal(size=20), 0.75)
     yield Case("201 values, at q = 0.25", rng.lognormal(size=201), 0.25)
     yield Case("12 values, at q = 0.6", rng.uniform(5, 9, 12), 0.6)
+    waits = rng.permutation(np.append(np.zeros(15), rng.exponential(5, 15)))
+    yield Case("30 waits, of which 15 are 0, at q = 0.75", waits, 0.75)
 
 
 def _fewest(q: float, alpha: float, whole: Callable[[float], int] = math.ceil) -> int:
@@ -141,7 +143,8 @@ EXERCISES = [
             ),
             Mistake(
                 "rank as index",
-                "That value is one rank too high. The smallest value has rank 1, but index 0.",
+                "That value is one rank too high. If you use an index, rank 1 has index 0. If you "
+                "count values, count those *at or below* each one.",
                 lambda values, q: np.sort(values)[math.ceil(len(values) * q)],
             ),
             Mistake(
@@ -151,13 +154,25 @@ EXERCISES = [
             ),
             Mistake(
                 "rounded down",
-                "You rounded nq down, so less than a share q lies at or below your value.",
+                "That value is one rank too low, so less than a share q lies at or below it. The "
+                "rank is nq, rounded *up*.",
                 lambda values, q: np.sort(values)[int(len(values) * q) - 1],
             ),
             Mistake(
                 "not sorted",
                 "That is the value at the right position of the *unsorted* data.",
                 lambda values, q: values[math.ceil(len(values) * q) - 1],
+            ),
+            Mistake(
+                "equal values removed",
+                "Equal values count only once in your result. Keep them all: `np.unique` and "
+                "`set` remove them.",
+                lambda values, q: sample_quantile(np.unique(values), q),
+            ),
+            Mistake(
+                "rank for value",
+                "That is the rank. Return the value that has this rank.",
+                lambda values, q: math.ceil(len(values) * q),
             ),
         ],
     ),
