@@ -108,3 +108,13 @@ def test_each_count_in_the_winners_study_is_checked(systems, old, new):
 )
 def test_a_wrong_sample_quantile_is_told_its_cause(answer, words):
     assert words in judge("sample-quantile", answer).message
+
+
+@pytest.mark.parametrize("runs", [(113.974, 148.284), (113.97, 148.3), (114, 148), (113, 148)])
+def test_a_minimum_number_of_runs_is_told_to_round_up(runs):
+    assert "round up" in judge("runs-for-a-limit", runs).message.lower()
+
+
+def test_a_wrong_pooled_quantile_is_not_called_right():
+    message = judge("all-customers-or-each-day", (20, 5.5)).message
+    assert "*mean*" in message and "right" not in message

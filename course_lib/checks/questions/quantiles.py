@@ -27,11 +27,13 @@ def _quantile_cases(rng: Generator) -> Iterator[Case]:
     yield Case("30 waits, of which 15 are 0, at q = 0.75", waits, 0.75)
 
 
-def _fewest(q: float, alpha: float, whole: Callable[[float], int] = math.ceil) -> int:
+def _fewest(q: float, alpha: float, whole: Callable[[float], float] = math.ceil) -> float:
     return whole(math.log(alpha) / math.log(q))
 
 
-def _both_fewest(p: SimpleNamespace, whole: Callable[[float], int] = math.ceil) -> tuple[int, int]:
+def _both_fewest(
+    p: SimpleNamespace, whole: Callable[[float], float] = math.ceil
+) -> tuple[float, float]:
     alpha = 1 - p.certainty
     return _fewest(p.promised, alpha, whole), _fewest(p.promised, alpha / 2, whole)
 
@@ -213,18 +215,30 @@ EXERCISES = [
                 partial(_both_fewest, whole=math.floor),
             ),
             Mistake(
+                "rounded to the nearest",
+                "The nearest whole number can be too few runs. Always round up.",
+                partial(_both_fewest, whole=round),
+                loosely=True,
+            ),
+            Mistake(
+                "not rounded",
+                "The formula is right. But a number of runs is a whole number, so round up.",
+                partial(_both_fewest, whole=float),
+                loosely=True,
+            ),
+            Mistake(
                 "wrong order",
                 "Which of the two needs more runs? Give the upper limit alone first.",
                 lambda p: _both_fewest(p)[::-1],
             ),
             Mistake(
                 "alpha not shared",
-                "The first is right. With two limits, each side may miss with only half of α.",
+                "With two limits, each side may miss with only half of α.",
                 lambda p: (_both_fewest(p)[0],) * 2,
             ),
             Mistake(
                 "runs doubled",
-                "The first is right. For two limits, halve α. That does not double the runs.",
+                "For two limits, halve α. That does not double the runs.",
                 lambda p: (_both_fewest(p)[0], 2 * _both_fewest(p)[0]),
             ),
         ],
@@ -349,7 +363,7 @@ EXERCISES = [
             ),
             Mistake(
                 "median of the days",
-                "The first is right. For the second, take the *mean* of the three daily quantiles.",
+                "For the second, take the *mean* of the three daily quantiles.",
                 lambda p: (_pooled(p), _daily(p, average=np.median)),
             ),
         ],
