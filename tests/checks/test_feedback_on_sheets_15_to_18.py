@@ -118,3 +118,13 @@ def test_a_minimum_number_of_runs_is_told_to_round_up(runs):
 def test_a_wrong_pooled_quantile_is_not_called_right():
     message = judge("all-customers-or-each-day", (20, 5.5)).message
     assert "*mean*" in message and "right" not in message
+
+
+@pytest.mark.parametrize("inner", ["linear", "inverted_cdf"])
+@pytest.mark.parametrize("outer", ["linear", "inverted_cdf"])
+def test_resampled_days_allow_either_quantile_rule_at_each_step(inner, outer):
+    def interval(days, q, picks):
+        replicates = [np.quantile(days[pick], q, method=inner) for pick in picks]
+        return np.quantile(replicates, [0.025, 0.975], method=outer)
+
+    assert judge("debug-quantile-of-days", interval).passed

@@ -73,7 +73,7 @@ def _daily(p: SimpleNamespace, quantile: Any = sample_quantile, average: Any = n
 
 
 def _picked_days(rng: Generator) -> Iterator[Case]:
-    for n, q in [(20, 0.9), (9, 0.75)]:
+    for n, q in [(20, 0.8), (9, 0.75), (12, 0.9)]:
         days = mm1(0.9).run(40, runs=n, rng=rng).times_in_system
         yield Case(f"{n} days, at q = {q}", days, q, rng.integers(n, size=(200, n)))
 
@@ -377,6 +377,7 @@ EXERCISES = [
         truth=_resampled_days,
         also=[
             partial(_resampled_days, inner="inverted_cdf"),
+            partial(_resampled_days, outer="inverted_cdf"),
             partial(_resampled_days, inner="inverted_cdf", outer="inverted_cdf"),
         ],
         lesson="Resample the days, but compute each replicate from all of their customers.",
@@ -405,6 +406,11 @@ EXERCISES = [
                 "one-sided quantile",
                 "The replicates are fixed. But this is a 90% interval.",
                 partial(_resampled_days, tail=0.05),
+            ),
+            Mistake(
+                "confidence equal to q",
+                "The replicates are fixed. But your confidence is `q`, and it must be 95%.",
+                lambda days, q, picks: _resampled_days(days, q, picks, tail=(1 - q) / 2),
             ),
         ],
     ),
