@@ -128,3 +128,26 @@ def test_resampled_days_allow_either_quantile_rule_at_each_step(inner, outer):
         return np.quantile(replicates, [0.025, 0.975], method=outer)
 
     assert judge("debug-quantile-of-days", interval).passed
+
+
+@pytest.mark.parametrize(
+    "method, multiple, mistake",
+    [("linear", None, "interpolated"), ("inverted_cdf", 1.96, "1.96 for t")],
+)
+def test_small_errors_in_sectioning_are_named(method, multiple, mistake):
+    def interval(series, q, k):
+        whole = np.quantile(series, q, method=method)
+        own = np.quantile(series.reshape(k, -1), q, axis=1, method=method)
+        error = np.sqrt(np.sum((own - whole) ** 2) / (k - 1) / k)
+        half_width = (multiple or stats.t.ppf(0.975, k - 1)) * error
+        return whole - half_width, whole + half_width
+
+    assert judge("sectioning", interval).mistake == mistake
+
+
+def test_an_interpolated_quantile_in_the_shortfall_is_named():
+    def shortfall(values, q):
+        start = np.percentile(values, 100 * q)
+        return start + (values - start).clip(0).mean() / (1 - q)
+
+    assert judge("mean-beyond", shortfall).mistake == "interpolated"

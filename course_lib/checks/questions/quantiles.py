@@ -17,6 +17,11 @@ from ...methods.quantiles.order_statistics import exact_ranks, order_statistics,
 from ...models.queue import mm1
 from .. import Case, Choice, Function, Mistake, Number
 
+_INTERPOLATED = (
+    "You used NumPy's default quantile, which takes a point between two values. Pass "
+    '`method="inverted_cdf"` to get the value of rank ⌈nq⌉.'
+)
+
 
 def _quantile_cases(rng: Generator) -> Iterator[Case]:
     yield Case("37 values, at q = 0.9", rng.gamma(3, 10, 37), 0.9)
@@ -102,8 +107,10 @@ def _tail_cases(rng: Generator) -> Iterator[Case]:
     yield Case("50 waits, of which 45 are 0, at q = 0.75", waits, 0.75)
 
 
-def _mean_beyond(values: Floats, q: float, share: float | None = None) -> float:
-    quantile = sample_quantile(values, q)
+def _mean_beyond(
+    values: Floats, q: float, share: float | None = None, rule: Any = sample_quantile
+) -> float:
+    quantile = rule(values, q)
     return float(quantile + np.maximum(values - quantile, 0).mean() / (share or 1 - q))
 
 
@@ -115,12 +122,15 @@ def _long_runs(rng: Generator) -> Iterator[Case]:
 
 def _sectioning(series: Floats, q: float, sections: int, slip: str = "") -> tuple[float, float]:
     parts = series.reshape(-1, sections).T if slip == "dealt" else series.reshape(sections, -1)
-    own = np.array([sample_quantile(part, q) for part in parts])
-    centre = own.mean() if slip == "centre" else sample_quantile(series, q)
+    rule: Any = np.quantile if slip == "rule" else sample_quantile
+    own = np.array([rule(part, q) for part in parts])
+    centre = own.mean() if slip == "centre" else rule(series, q)
     squares = np.sum((own - (own.mean() if slip == "spread" else centre)) ** 2)
     sd = math.sqrt(squares / (sections - (slip != "divisor")))
     t = critical_value(0.95, "z" if slip == "z" else "t", sections + (slip == "degrees"))
-    half_width = t * sd / (1 if slip == "root" else math.sqrt(sections))
+    half_width = (
+        (1.96 if slip == "1.96" else t) * sd / (1 if slip == "root" else math.sqrt(sections))
+    )
     return centre - half_width, centre + half_width
 
 
@@ -276,6 +286,20 @@ EXERCISES = [
                 partial(_between_ranks, low=0, high=0),
             ),
             Mistake(
+                "both ends too low",
+                "That is the coverage of two ranks that are each 1 lower. Use the ranks "
+                "themselves: here they count runs, and are not indexes.",
+                partial(_between_ranks, low=-2, high=-2),
+                loosely=True,
+            ),
+            Mistake(
+                "prediction interval",
+                "That is the probability that the *next run* falls between the two ranks. For "
+                "the quantile, use the binomial distribution.",
+                lambda p: (p.ranks[1] - p.ranks[0]) / (p.study_size + 1),
+                loosely=True,
+            ),
+            Mistake(
                 "miss for coverage",
                 "That is the probability that the interval misses.",
                 lambda p: 1 - _between_ranks(p),
@@ -314,6 +338,24 @@ EXERCISES = [
                 "rank as index",
                 "The lower limit is one rank too high. Ranks count from 1, and Python from 0.",
                 partial(_limits, low=1),
+            ),
+            Mistake(
+                "both ranks as indexes",
+                "Both limits are one rank too high. Ranks count from 1, and Python from 0.",
+                partial(_limits, low=1, high=1),
+            ),
+            Mistake(
+                "rank 0 as index -1",
+                "There is no value of rank 0, and the index −1 gives the *largest* value. Return "
+                "`-np.inf` for that limit.",
+                lambda values, *rest: np.nan_to_num(
+                    _limits(values, *rest), posinf=np.inf, neginf=values.max()
+                ),
+            ),
+            Mistake(
+                "ranks for values",
+                "Those are the ranks. Return the values that have these ranks.",
+                lambda values, q, confidence: exact_ranks(len(values), q, confidence),
             ),
             Mistake(
                 "one-sided quantile",
@@ -450,7 +492,9 @@ EXERCISES = [
                     "Each of your sections takes values from all over the run, so the sections are "
                     "alike. A section must hold consecutive values.",
                 ),
-                ("z for t", "z", "You used 1.96. A few sections need Student's t."),
+                ("z for t", "z", "You used the normal quantile. A few sections need Student's t."),
+                ("1.96 for t", "1.96", "You used 1.96. A few sections need Student's t."),
+                ("interpolated", "rule", _INTERPOLATED),
                 (
                     "degrees of freedom",
                     "degrees",
@@ -496,6 +540,12 @@ EXERCISES = [
                 "The mean excess is over all values, and most have none. Divide it by 1 − q.",
                 partial(_mean_beyond, share=1),
             ),
+            Mistake(
+                "divided by q",
+                "You divided the mean excess by q. The share beyond the quantile is 1 − q.",
+                lambda values, q: _mean_beyond(values, q, share=q),
+            ),
+            Mistake("interpolated", _INTERPOLATED, partial(_mean_beyond, rule=np.quantile)),
         ],
     ),
 ]
