@@ -113,6 +113,7 @@ HARMLESS = {
     "selection-frequency": {
         "** 2) // (n": "Wrong, but too small to see: it changes S by under 1%.",
     },
+    "sectioning": {"(sections, -2)": "NumPy reads any negative length as -1."},
     "debug-late-chance": {"totals >= limit": TIE},
     "race-of-two": {"abs(total) < height": TIE},
 }
