@@ -151,3 +151,8 @@ def test_an_interpolated_quantile_in_the_shortfall_is_named():
         return start + (values - start).clip(0).mean() / (1 - q)
 
     assert judge("mean-beyond", shortfall).mistake == "interpolated"
+
+
+def test_a_coverage_with_two_digits_is_asked_for_more():
+    coverage = round(stats.binom.pmf(range(44, 54), 60, 0.8).sum(), 2)
+    assert "give more digits" in judge("coverage-of-two-ranks", coverage).message

@@ -286,13 +286,6 @@ EXERCISES = [
                 partial(_between_ranks, low=0, high=0),
             ),
             Mistake(
-                "both ends too low",
-                "That is the coverage of two ranks that are each 1 lower. Use the ranks "
-                "themselves: here they count runs, and are not indexes.",
-                partial(_between_ranks, low=-2, high=-2),
-                loosely=True,
-            ),
-            Mistake(
                 "prediction interval",
                 "That is the probability that the *next run* falls between the two ranks. For "
                 "the quantile, use the binomial distribution.",
