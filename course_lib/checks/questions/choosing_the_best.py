@@ -13,10 +13,10 @@ from ...methods.arguments import Floats
 from ...methods.comparing.selection import h_squared
 from .. import Case, Choice, Function, Mistake, Number, RandomFunction
 
-COUNT_SLIPS: list[dict[str, Any]] = [
-    {name: right + error}
-    for name, right in [("systems", 6), ("old", 4), ("new", 10)]
-    for error in (-1, 1)
+STUDY_COUNTS = [
+    ("systems", 6, "systems"),
+    ("old", 4, "runs of each system"),
+    ("new", 10, "new runs"),
 ]
 
 
@@ -252,10 +252,11 @@ EXERCISES = [
         replays=[
             Mistake(
                 "wrong count",
-                "One count is wrong by 1. There are 6 systems, 4 runs of each, and 10 new runs.",
-                partial(_winner_twice, **change),
+                f"The results match a study with {count} {what}. There should be {right}.",
+                partial(_winner_twice, **dict[str, Any]({name: count})),
             )
-            for change in COUNT_SLIPS
+            for name, right, what in STUDY_COUNTS
+            for count in (right - 1, right + 1)
         ],
         lesson="The old mean averages about 45, and the new mean averages the true 50.",
         hints=[
