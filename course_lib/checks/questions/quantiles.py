@@ -17,19 +17,28 @@ from ...methods.quantiles.order_statistics import exact_ranks, order_statistics,
 from ...models.queue import mm1
 from .. import Case, Choice, Function, Mistake, Number
 
+_INTERPOLATED = (
+    "You used NumPy's default quantile, which takes a point between two values. Pass "
+    '`method="inverted_cdf"` to get the value of rank ⌈nq⌉.'
+)
+
 
 def _quantile_cases(rng: Generator) -> Iterator[Case]:
     yield Case("37 values, at q = 0.9", rng.gamma(3, 10, 37), 0.9)
     yield Case("20 values, at q = 0.75, where nq is a whole number", rng.normal(size=20), 0.75)
     yield Case("201 values, at q = 0.25", rng.lognormal(size=201), 0.25)
     yield Case("12 values, at q = 0.6", rng.uniform(5, 9, 12), 0.6)
+    waits = rng.permutation(np.append(np.zeros(15), rng.exponential(5, 15)))
+    yield Case("30 waits, of which 15 are 0, at q = 0.75", waits, 0.75)
 
 
-def _fewest(q: float, alpha: float, whole: Callable[[float], int] = math.ceil) -> int:
+def _fewest(q: float, alpha: float, whole: Callable[[float], float] = math.ceil) -> float:
     return whole(math.log(alpha) / math.log(q))
 
 
-def _both_fewest(p: SimpleNamespace, whole: Callable[[float], int] = math.ceil) -> tuple[int, int]:
+def _both_fewest(
+    p: SimpleNamespace, whole: Callable[[float], float] = math.ceil
+) -> tuple[float, float]:
     alpha = 1 - p.certainty
     return _fewest(p.promised, alpha, whole), _fewest(p.promised, alpha / 2, whole)
 
@@ -69,7 +78,7 @@ def _daily(p: SimpleNamespace, quantile: Any = sample_quantile, average: Any = n
 
 
 def _picked_days(rng: Generator) -> Iterator[Case]:
-    for n, q in [(20, 0.9), (9, 0.75)]:
+    for n, q in [(20, 0.8), (9, 0.75), (12, 0.9)]:
         days = mm1(0.9).run(40, runs=n, rng=rng).times_in_system
         yield Case(f"{n} days, at q = {q}", days, q, rng.integers(n, size=(200, n)))
 
@@ -98,8 +107,10 @@ def _tail_cases(rng: Generator) -> Iterator[Case]:
     yield Case("50 waits, of which 45 are 0, at q = 0.75", waits, 0.75)
 
 
-def _mean_beyond(values: Floats, q: float, share: float | None = None) -> float:
-    quantile = sample_quantile(values, q)
+def _mean_beyond(
+    values: Floats, q: float, share: float | None = None, rule: Any = sample_quantile
+) -> float:
+    quantile = rule(values, q)
     return float(quantile + np.maximum(values - quantile, 0).mean() / (share or 1 - q))
 
 
@@ -111,12 +122,15 @@ def _long_runs(rng: Generator) -> Iterator[Case]:
 
 def _sectioning(series: Floats, q: float, sections: int, slip: str = "") -> tuple[float, float]:
     parts = series.reshape(-1, sections).T if slip == "dealt" else series.reshape(sections, -1)
-    own = np.array([sample_quantile(part, q) for part in parts])
-    centre = own.mean() if slip == "centre" else sample_quantile(series, q)
+    rule: Any = np.quantile if slip == "rule" else sample_quantile
+    own = np.array([rule(part, q) for part in parts])
+    centre = own.mean() if slip == "centre" else rule(series, q)
     squares = np.sum((own - (own.mean() if slip == "spread" else centre)) ** 2)
     sd = math.sqrt(squares / (sections - (slip != "divisor")))
     t = critical_value(0.95, "z" if slip == "z" else "t", sections + (slip == "degrees"))
-    half_width = t * sd / (1 if slip == "root" else math.sqrt(sections))
+    half_width = (
+        (1.96 if slip == "1.96" else t) * sd / (1 if slip == "root" else math.sqrt(sections))
+    )
     return centre - half_width, centre + half_width
 
 
@@ -141,7 +155,8 @@ EXERCISES = [
             ),
             Mistake(
                 "rank as index",
-                "That value is one rank too high. The smallest value has rank 1, but index 0.",
+                "That value is one rank too high. If you use an index, rank 1 has index 0. If you "
+                "count values, count those *at or below* each one.",
                 lambda values, q: np.sort(values)[math.ceil(len(values) * q)],
             ),
             Mistake(
@@ -151,13 +166,25 @@ EXERCISES = [
             ),
             Mistake(
                 "rounded down",
-                "You rounded nq down, so less than a share q lies at or below your value.",
+                "That value is one rank too low, so less than a share q lies at or below it. The "
+                "rank is nq, rounded *up*.",
                 lambda values, q: np.sort(values)[int(len(values) * q) - 1],
             ),
             Mistake(
                 "not sorted",
                 "That is the value at the right position of the *unsorted* data.",
                 lambda values, q: values[math.ceil(len(values) * q) - 1],
+            ),
+            Mistake(
+                "equal values removed",
+                "Equal values count only once in your result. Keep them all: `np.unique` and "
+                "`set` remove them.",
+                lambda values, q: sample_quantile(np.unique(values), q),
+            ),
+            Mistake(
+                "rank for value",
+                "That is the rank. Return the value that has this rank.",
+                lambda values, q: math.ceil(len(values) * q),
             ),
         ],
     ),
@@ -198,18 +225,30 @@ EXERCISES = [
                 partial(_both_fewest, whole=math.floor),
             ),
             Mistake(
+                "rounded to the nearest",
+                "The nearest whole number can be too few runs. Always round up.",
+                partial(_both_fewest, whole=round),
+                loosely=True,
+            ),
+            Mistake(
+                "not rounded",
+                "The formula is right. But a number of runs is a whole number, so round up.",
+                partial(_both_fewest, whole=float),
+                loosely=True,
+            ),
+            Mistake(
                 "wrong order",
                 "Which of the two needs more runs? Give the upper limit alone first.",
                 lambda p: _both_fewest(p)[::-1],
             ),
             Mistake(
                 "alpha not shared",
-                "The first is right. With two limits, each side may miss with only half of α.",
+                "With two limits, each side may miss with only half of α.",
                 lambda p: (_both_fewest(p)[0],) * 2,
             ),
             Mistake(
                 "runs doubled",
-                "The first is right. For two limits, halve α. That does not double the runs.",
+                "For two limits, halve α. That does not double the runs.",
                 lambda p: (_both_fewest(p)[0], 2 * _both_fewest(p)[0]),
             ),
         ],
@@ -245,6 +284,13 @@ EXERCISES = [
                 "`cdf(upper) - cdf(lower)` counts the upper rank and leaves out the lower one. "
                 "For which values of B does the interval hold the truth?",
                 partial(_between_ranks, low=0, high=0),
+            ),
+            Mistake(
+                "prediction interval",
+                "That is the probability that the *next run* falls between the two ranks. For "
+                "the quantile, use the binomial distribution.",
+                lambda p: (p.ranks[1] - p.ranks[0]) / (p.study_size + 1),
+                loosely=True,
             ),
             Mistake(
                 "miss for coverage",
@@ -285,6 +331,24 @@ EXERCISES = [
                 "rank as index",
                 "The lower limit is one rank too high. Ranks count from 1, and Python from 0.",
                 partial(_limits, low=1),
+            ),
+            Mistake(
+                "both ranks as indexes",
+                "Both limits are one rank too high. Ranks count from 1, and Python from 0.",
+                partial(_limits, low=1, high=1),
+            ),
+            Mistake(
+                "rank 0 as index -1",
+                "There is no value of rank 0, and the index −1 gives the *largest* value. Return "
+                "`-np.inf` for that limit.",
+                lambda values, *rest: np.nan_to_num(
+                    _limits(values, *rest), posinf=np.inf, neginf=values.max()
+                ),
+            ),
+            Mistake(
+                "ranks for values",
+                "Those are the ranks. Return the values that have these ranks.",
+                lambda values, q, confidence: exact_ranks(len(values), q, confidence),
             ),
             Mistake(
                 "one-sided quantile",
@@ -334,7 +398,7 @@ EXERCISES = [
             ),
             Mistake(
                 "median of the days",
-                "The first is right. For the second, take the *mean* of the three daily quantiles.",
+                "For the second, take the *mean* of the three daily quantiles.",
                 lambda p: (_pooled(p), _daily(p, average=np.median)),
             ),
         ],
@@ -348,6 +412,7 @@ EXERCISES = [
         truth=_resampled_days,
         also=[
             partial(_resampled_days, inner="inverted_cdf"),
+            partial(_resampled_days, outer="inverted_cdf"),
             partial(_resampled_days, inner="inverted_cdf", outer="inverted_cdf"),
         ],
         lesson="Resample the days, but compute each replicate from all of their customers.",
@@ -376,6 +441,11 @@ EXERCISES = [
                 "one-sided quantile",
                 "The replicates are fixed. But this is a 90% interval.",
                 partial(_resampled_days, tail=0.05),
+            ),
+            Mistake(
+                "confidence equal to q",
+                "The replicates are fixed. But your confidence is `q`, and it must be 95%.",
+                lambda days, q, picks: _resampled_days(days, q, picks, tail=(1 - q) / 2),
             ),
         ],
     ),
@@ -415,7 +485,9 @@ EXERCISES = [
                     "Each of your sections takes values from all over the run, so the sections are "
                     "alike. A section must hold consecutive values.",
                 ),
-                ("z for t", "z", "You used 1.96. A few sections need Student's t."),
+                ("z for t", "z", "You used the normal quantile. A few sections need Student's t."),
+                ("1.96 for t", "1.96", "You used 1.96. A few sections need Student's t."),
+                ("interpolated", "rule", _INTERPOLATED),
                 (
                     "degrees of freedom",
                     "degrees",
@@ -461,6 +533,12 @@ EXERCISES = [
                 "The mean excess is over all values, and most have none. Divide it by 1 − q.",
                 partial(_mean_beyond, share=1),
             ),
+            Mistake(
+                "divided by q",
+                "You divided the mean excess by q. The share beyond the quantile is 1 − q.",
+                lambda values, q: _mean_beyond(values, q, share=q),
+            ),
+            Mistake("interpolated", _INTERPOLATED, partial(_mean_beyond, rule=np.quantile)),
         ],
     ),
 ]

@@ -96,3 +96,63 @@ def test_each_count_in_the_winners_study_is_checked(systems, old, new):
         return means.min(), rng.normal(50, 8, new).mean()
 
     assert judge("winner-run-again", winner_twice).mistake == "wrong count"
+
+
+@pytest.mark.parametrize(
+    "answer, words",
+    [
+        (lambda x, q: np.unique(x)[math.ceil(len(set(x)) * q) - 1], "Equal values count only once"),
+        (lambda x, q: min(v for v in x if np.mean(x < v) >= q), "*at or below*"),
+        (lambda x, q: sorted(x)[int((len(x) - 1) * q)], "one rank too low"),
+    ],
+)
+def test_a_wrong_sample_quantile_is_told_its_cause(answer, words):
+    assert words in judge("sample-quantile", answer).message
+
+
+@pytest.mark.parametrize("runs", [(113.974, 148.284), (113.97, 148.3), (114, 148), (113, 148)])
+def test_a_minimum_number_of_runs_is_told_to_round_up(runs):
+    assert "round up" in judge("runs-for-a-limit", runs).message.lower()
+
+
+def test_a_wrong_pooled_quantile_is_not_called_right():
+    message = judge("all-customers-or-each-day", (20, 5.5)).message
+    assert "*mean*" in message and "right" not in message
+
+
+@pytest.mark.parametrize("inner", ["linear", "inverted_cdf"])
+@pytest.mark.parametrize("outer", ["linear", "inverted_cdf"])
+def test_resampled_days_allow_either_quantile_rule_at_each_step(inner, outer):
+    def interval(days, q, picks):
+        replicates = [np.quantile(days[pick], q, method=inner) for pick in picks]
+        return np.quantile(replicates, [0.025, 0.975], method=outer)
+
+    assert judge("debug-quantile-of-days", interval).passed
+
+
+@pytest.mark.parametrize(
+    "method, multiple, mistake",
+    [("linear", None, "interpolated"), ("inverted_cdf", 1.96, "1.96 for t")],
+)
+def test_small_errors_in_sectioning_are_named(method, multiple, mistake):
+    def interval(series, q, k):
+        whole = np.quantile(series, q, method=method)
+        own = np.quantile(series.reshape(k, -1), q, axis=1, method=method)
+        error = np.sqrt(np.sum((own - whole) ** 2) / (k - 1) / k)
+        half_width = (multiple or stats.t.ppf(0.975, k - 1)) * error
+        return whole - half_width, whole + half_width
+
+    assert judge("sectioning", interval).mistake == mistake
+
+
+def test_an_interpolated_quantile_in_the_shortfall_is_named():
+    def shortfall(values, q):
+        start = np.percentile(values, 100 * q)
+        return start + (values - start).clip(0).mean() / (1 - q)
+
+    assert judge("mean-beyond", shortfall).mistake == "interpolated"
+
+
+def test_a_coverage_with_two_digits_is_asked_for_more():
+    coverage = round(stats.binom.pmf(range(44, 54), 60, 0.8).sum(), 2)
+    assert "give more digits" in judge("coverage-of-two-ranks", coverage).message
