@@ -92,7 +92,7 @@ class Analysis(Shown, Results):
 
     def _fields(self) -> dict[str, Any]:
         plain = ("source", "column", "run_column", "group_column", "kind", "within", "confidence")
-        words = ("paired", "needed", "sentence", "assumed", "warnings", "notes")
+        words = ("quantile", "paired", "needed", "sentence", "assumed", "warnings", "notes")
         return {
             **{name: getattr(self, name) for name in plain},
             **_described(self.values, self.durations),

@@ -167,7 +167,7 @@ class Number(Exercise):
         if self.within is not None:
             precision = f"within {self.within:g}"
         elif slack <= 1e-9:
-            exactly = f"{subject} is too {size}. It must be exact, so do not round it. "
+            exactly = f"{subject} is too {size}. It must be exact. "
             is_close = error <= 0.03 * abs(truth)
             return (exactly if is_close else f"{subject} is too {size}. ") + self._no_cause(), None
         if value != 0 and error <= min(_last_shown(values)[i] / 2, 0.1 * abs(truth)):

@@ -20,9 +20,9 @@ _CONFIG = Path(__file__).parent / "jupyter"
 _LARGEST_MESSAGE = 100 * 2**20
 # Jupyter's options that take a value, besides those of the form --Class.setting.
 _WITH_A_VALUE = {
-    *("--app-dir", "--browser", "--certfile", "--client-ca", "--config", "--ip", "--keyfile"),
-    *("--log-level", "--notebook-dir", "--port", "--port-retries", "--preferred-dir", "--pylab"),
-    *("--sock", "--sock-mode", "--transport"),
+    *("--app-dir", "--browser", "--certfile", "--client-ca", "--config", "--gateway-url", "--ip"),
+    *("--keyfile", "--log-level", "--notebook-dir", "--port", "--port-retries", "--preferred-dir"),
+    *("--pylab", "--sock", "--sock-mode", "--transport"),
 }
 # Jupyter's short names for the settings that the course gives too.
 _SHORT_NAMES = {

@@ -46,11 +46,14 @@ def test_zeros_and_ones_have_quantiles_that_are_values():
 
 
 def test_scenarios_are_compared_by_their_quantiles_and_not_their_means():
-    z = np.random.default_rng(2).normal(size=(2, 1000)) * [[1], [2]]
-    result = cl.analyze(z.ravel(), group=np.repeat(["calm", "wild"], 1000), quantile=0.95)
-    difference = result.differences["calm", "wild"]
-    assert -1.645 in difference and difference.high < -1
-    assert "0.95 quantile" in result.sentence
+    studies = np.random.default_rng(2).normal(size=(40, 2, 1000)) * [[1], [2]]
+    labels = np.repeat(["calm", "wild"], 1000)
+    results = [cl.analyze(z.ravel(), group=labels, quantile=0.95) for z in studies]
+    differences = [result.differences["calm", "wild"] for result in results]
+    # At 95%, more than 6 misses in 40 have a chance of 0.3%. The means are equal.
+    assert sum(-1.645 not in each for each in differences) <= 6
+    assert all(each.high < 0 for each in differences)
+    assert "0.95 quantile" in results[0].sentence
 
 
 def test_paired_counts_one_step_apart_are_not_called_different():

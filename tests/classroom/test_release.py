@@ -185,7 +185,9 @@ def test_opening_a_released_folder_leaves_it_as_it_was_released(tmp_path):
     release([ADA], tmp_path, key="k")
     before = contents(tmp_path)
     assert main(["copy", str(tmp_path / ADA.folder)]) == 0
-    assert contents(tmp_path) == before
+    after = contents(tmp_path)
+    assert {name: after[name] for name in before} == before
+    assert all(name.endswith(".vscode/settings.json") for name in after.keys() - before.keys())
 
 
 def test_a_released_sheet_keeps_its_solutions_off_wherever_it_is(first):

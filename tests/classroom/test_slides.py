@@ -93,11 +93,11 @@ def test_every_slide_fits_and_a_slider_works(tmp_path):
         expect_an_answer_to_unfold(page.locator(".jp-deck-mod-onscreen details"))
         next(cell for cell in lesson if "explore." in cell.source)
         explorer = page.locator(".jp-deck-mod-onscreen .simcourse-explorer")
-        expect(explorer.get_by_role("status")).to_contain_text("promises 5 on average")
+        expect(explorer.get_by_role("status")).to_contain_text(", 5 should miss on average")
         before = explorer.locator("img").screenshot()
         track = explorer.locator(".noUi-base").nth(1)
         explorer.get_by_role("slider").nth(1).drag_to(track, target_position={"x": 1, "y": 1})
-        expect(explorer.get_by_role("status")).to_contain_text("promises 50 on average")
+        expect(explorer.get_by_role("status")).to_contain_text("50 should miss on average")
         assert explorer.locator("img").screenshot() != before
 
         faults = []

@@ -52,7 +52,7 @@ def test_read_run_slide_save_reopen_and_work_a_sheet(lab):
         for (let i = 0; i < 40; i++) press(i % 2 ? 'ArrowRight' : 'ArrowLeft');
         press('Home');
     }""")
-    expect(reading).to_contain_text("promises 50 on average")
+    expect(reading).to_contain_text("50 should miss on average")
     assert 1 <= lab.page.evaluate("window.frames_seen") <= 5
 
     notice = explorer.get_by_text("To get the controls back")

@@ -51,7 +51,7 @@ def tiny():
     calls, callers = set(), ("benchmarks", "course_lib.compatibility")
 
     def watch(frame, event, _):
-        if event == "call" and frame.f_back.f_globals["__name__"].startswith(callers):
+        if event == "call" and frame.f_back.f_globals.get("__name__", "").startswith(callers):
             chosen = [frame.f_locals.get(name) for name in ("method", "rule", "kind")]
             names = [c for c in chosen if isinstance(c, str)]
             calls.update((frame.f_code.co_qualname, c) for c in [None, *names])

@@ -23,6 +23,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import compress
 from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
@@ -199,10 +200,12 @@ class SeedWatch:
         befores = list(map(state, standing))
         with _moved_on(self.resting) as seeded, _local_generators() as local:
             output = one_run()
+        afters = list(map(state, standing))
+        # Other threads draw from the random module too: a Dask worker does so twice a second.
+        ours = [not isinstance(each, random.Random) or id(each) in local for each in standing]
         for known in [rng.bit_generator, rng.bit_generator.seed_seq, *standing]:
             local.pop(id(known), None)
-        afters = list(map(state, standing))
-        ending = output, afters, [state(generator) for generator in local.values()]
+        ending = output, [*compress(afters, ours)], [*map(state, local.values())]
         if ending == self.ending and (seeded or local.keys() - self.local.keys()):
             what = f"sets the seed of {seeded[0]}" if seeded else "makes a generator from a seed"
             raise ValueError(
@@ -239,11 +242,13 @@ def _moved_on(resting: Iterable[Stray]) -> Iterator[list[str]]:
 
 @contextmanager
 def _local_generators() -> Iterator[dict[int, Any]]:
-    """Collect the generators in the variables of functions as they return."""
+    """Collect this thread's generators: in variables as functions return, or called directly."""
     found: dict[int, Any] = {}
     returns: Counter[CodeType] = Counter()
 
-    def look(frame: FrameType, event: str, _: object) -> None:
+    def look(frame: FrameType, event: str, called: Any) -> None:
+        if event == "c_call" and _has_state(owner := getattr(called, "__self__", None)):
+            found[id(owner)] = owner
         if event != "return" or returns[frame.f_code] >= MOST_RETURNS:
             return
         returns[frame.f_code] += 1

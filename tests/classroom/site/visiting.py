@@ -36,7 +36,7 @@ def only_from(page, address):
     page.route(lambda url: not url.startswith(address), lambda route: route.abort())
     yield requests
     assert [url for url in requests if not url.startswith((address, "blob:"))] == []
-    assert errors == []
+    assert errors == [], errors
 
 
 def visit(page, address):

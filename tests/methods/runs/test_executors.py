@@ -194,6 +194,17 @@ def test_a_seed_inside_is_refused(executor, slip):
             cl.replicate(simulate, 4, executor=where)
 
 
+def test_a_seed_inside_is_refused_while_another_thread_draws():
+    def simulate(rng):
+        np.random.seed(42)
+        with ThreadPoolExecutor(1) as other:  # as a Dask worker's own threads do
+            other.submit(random.random).result()
+        return np.random.rand()
+
+    with pytest.raises(ValueError, match="seed of np.random"):
+        cl.replicate(simulate, 4)
+
+
 def sound_models():
     service, unused, legacy = stats.expon(), np.random.default_rng(1), np.random.RandomState(1)
 

@@ -5,7 +5,7 @@
 function readNumber(typed) {
   const narrow = typed.replace(/[！-～]/g, (wide) => wide.normalize("NFKC"));
   const text = narrow.replace(/[−–]/g, "-").replace(/\s/g, " ").trim();
-  if (text.split("/").length === 2) {
+  if (/^[^/]*[\d.] ?\/ ?[-+]?[\d.][^/]*$/.test(text)) {
     const [top, bottom] = text.split("/").map(readNumber);
     if (bottom !== 0) return top / bottom;
   }
