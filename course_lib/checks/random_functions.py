@@ -325,8 +325,10 @@ def _random_state(rng: np.random.Generator) -> list[Any]:
 
 def _rounded_like(outputs: Floats, others: Floats, as_python: bool = False) -> Floats:
     """`others` with as few digits as the outputs show. If that changes nothing, `others` itself."""
+    # A part that is always 0 does not show rounding to whole numbers, if the others show digits.
     columns = [
-        Rounding.of(ours).apply(theirs, as_python) for ours, theirs in zip(outputs.T, others.T)
+        Rounding.of(outputs if _is_constant(ours) else ours).apply(theirs, as_python)
+        for ours, theirs in zip(outputs.T, others.T)
     ]
     rounded = np.column_stack(columns)
     return others if np.allclose(rounded, others, rtol=1e-9, atol=0) else rounded

@@ -105,3 +105,23 @@ def test_the_constant_of_w_squared_is_judged_with_either_divisor(ddof, multiple,
 
     verdict = judge("refitted-null-draw", null_draw)
     assert (verdict.passed, verdict.mistake) == (mistake is None, mistake)
+
+
+def tail_shares(low, high, seed, places=3):
+    def shares(rng):
+        means = rng.gamma(4, 1 / 4, size=200)
+        return round(np.mean(means < low), places), round(np.mean(means > high), places)
+
+    return judge("lopsided-misses", shares, seed)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_share_that_is_always_zero_is_not_taken_as_rounded(seed):
+    verdict = tail_shares(-0.75, 1.75, seed)
+    assert not verdict.passed and "`too_low` shares never change" in verdict.message
+    assert tail_shares(0, 2, seed).mistake != "S for σ"
+
+
+@pytest.mark.parametrize("places", [1, 2, 3])
+def test_shares_that_are_rounded_alike_still_pass(places):
+    assert tail_shares(0.25, 1.75, seed=1, places=places).passed
