@@ -296,12 +296,13 @@ class RandomFunction(Exercise):
                 for right in references
             )
 
-        if mistake := self._recognise(seen.outputs, seen.replay.setting, rng):
-            hedge = "A common mistake gives results like these, so check this first. "
-            return Mistake(mistake.name, hedge + mistake.feedback, mistake.answer)
-        return (
-            None if _is_constant(seen.outputs) else result_slip(seen.outputs, self.parts, is_right)
-        )
+        mistake = self._recognise(seen.outputs, seen.replay.setting, rng)
+        if mistake is None and not _is_constant(seen.outputs):
+            mistake = result_slip(seen.outputs, self.parts, is_right)
+        if mistake is None:
+            return None
+        hedge = "A common mistake gives results like these, so check this first. "
+        return Mistake(mistake.name, hedge + mistake.feedback, mistake.answer)
 
     def _recognise(
         self, outputs: Floats, setting: Sequence[Any], rng: np.random.Generator

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import simpy
-from scipy import special
+from scipy import special, stats
 
 from course_lib.checks.catalogue import locate
 from course_lib.checks.exercise import Trial
@@ -125,3 +125,19 @@ def test_a_share_that_is_always_zero_is_not_taken_as_rounded(seed):
 @pytest.mark.parametrize("places", [1, 2, 3])
 def test_shares_that_are_rounded_alike_still_pass(places):
     assert tail_shares(0.25, 1.75, seed=1, places=places).passed
+
+
+def test_the_largest_gap_is_not_called_the_root_of_w_squared():
+    def null_draw(n, mean, sd, rng):
+        x = rng.normal(mean, sd, n)
+        return stats.kstest(stats.zscore(x, ddof=1), special.ndtr).statistic
+
+    assert judge("refitted-null-draw", null_draw).mistake == "D for W²"
+
+
+def test_a_slip_seen_only_in_the_distribution_is_not_stated_as_certain():
+    def average(rng):
+        return -rng.geometric(1 / 6, size=100).mean()
+
+    verdict = judge("debug-stuck-die", average)
+    assert verdict.mistake == "wrong sign" and "check this first" in verdict.message

@@ -539,6 +539,11 @@ EXERCISES = [
                 _either_divisor(lambda u, i, n: 1 / (12 * n) + np.sum((u - i / n) ** 2)),
             ),
             Mistake(
+                "D for W²",
+                "That is the Kolmogorov–Smirnov statistic D. The task asks for W².",
+                _either_divisor(lambda u, i, n: kolmogorov_smirnov(u)),
+            ),
+            Mistake(
                 "constant left out",
                 "It returns only the sum of squares. Which term comes before the sum?",
                 lambda n, mean, sd, rng: _null_draw(n, mean, sd, rng, ddof=1) - 1 / (12 * n),
