@@ -85,10 +85,11 @@ class Finding:
             return f"your {self.feature} are about {_rough(ratio)} times too large"
         if 0 < ratio < 1 / 1.5:
             return f"your {self.feature} are about {_rough(1 / ratio)} times too small"
-        # The test is of ranks, and with a long tail the mean may lie on the other side.
+        # The test is of ranks, and with a long tail the mean may show nothing, or the other side.
         is_high = np.mean(np.searchsorted(np.sort(theirs), ours) - _above(theirs, ours)) > 0
         side = "high" if is_high else "low"
-        if is_high != (ours.mean() > theirs.mean()):
+        gap = (ours.mean() - theirs.mean()) * (1 if is_high else -1)
+        if gap <= 3 * theirs.std() / math.sqrt(len(ours)):
             return f"your {self.feature} are too often {side}"
         return f"your {self.feature} average {ours.mean():.4g}, which is too {side}"
 

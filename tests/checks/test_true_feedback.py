@@ -6,6 +6,7 @@ import simpy
 from scipy import special, stats
 
 from course_lib.checks.catalogue import locate
+from course_lib.checks.evidence import Finding
 from course_lib.checks.exercise import Trial
 
 
@@ -141,3 +142,10 @@ def test_a_slip_seen_only_in_the_distribution_is_not_stated_as_certain():
 
     verdict = judge("debug-stuck-die", average)
     assert verdict.mistake == "wrong sign" and "check this first" in verdict.message
+
+
+def test_an_average_that_a_right_function_could_give_is_not_called_too_low():
+    right = np.tile([2.0, 6.0], 1000)
+    skewed = np.tile([1.0, 1.0, 1.0, 1.0, 15.9], 20)
+    assert str(Finding(-20, "counts", "centre", skewed, right)) == "your counts are too often low"
+    assert "average 3," in str(Finding(-20, "counts", "centre", right[:100] - 1, right))
