@@ -38,7 +38,7 @@ def test_the_worked_answer_passes_for_200_students(chapter, exercise, monkeypatc
     start = {"cl": cl}
     for step in schedule(cells, cells_of(make_sheet(worked)), answer_names(worked)):
         if isinstance(step, Piece):
-            exec(step.source, start)
+            exec("\n".join(step.statements), start)
     made = [name for piece in split(answer.source, 1) for name in piece.makes]
     start = {name: value for name, value in start.items() if name not in made}
 
