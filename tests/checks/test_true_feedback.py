@@ -149,3 +149,12 @@ def test_an_average_that_a_right_function_could_give_is_not_called_too_low():
     skewed = np.tile([1.0, 1.0, 1.0, 1.0, 15.9], 20)
     assert str(Finding(-20, "counts", "centre", skewed, right)) == "your counts are too often low"
     assert "average 3," in str(Finding(-20, "counts", "centre", right[:100] - 1, right))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_default_divisor_in_both_variances_is_named(seed):
+    def variance_of_s2(data, resamples, rng):
+        return np.var([np.var(rng.choice(data, len(data))) for _ in range(resamples)])
+
+    verdict = judge("variance-of-s2", variance_of_s2, seed)
+    assert verdict.mistake == "divisor n inside" and "same random numbers" in verdict.message

@@ -386,6 +386,16 @@ EXERCISES = [
                 "The variance of the replicates has `ddof=2`. Use 0 or 1.",
                 partial(_variance_of_s2, outside=2),
             ),
+            Mistake(
+                "divisor n inside",
+                "Your replicates have the divisor n. Each must be S², so give `np.var` a `ddof`.",
+                partial(_variance_of_s2, inside=0, outside=0),
+            ),
+            Mistake(
+                "sd for variance",
+                "It returns the standard deviation of the replicates. Return their variance.",
+                lambda *arguments: np.sqrt(_variance_of_s2(*arguments, outside=0)),
+            ),
             one_resample_off(
                 _variance_of_s2,
                 partial(_variance_of_s2, outside=0),
