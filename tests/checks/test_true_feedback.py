@@ -158,3 +158,15 @@ def test_the_default_divisor_in_both_variances_is_named(seed):
 
     verdict = judge("variance-of-s2", variance_of_s2, seed)
     assert verdict.mistake == "divisor n inside" and "same random numbers" in verdict.message
+
+
+def test_a_constant_with_the_right_centre_is_not_asked_about_its_resamples():
+    truth = locate("variance-of-s2")[1].truth
+    centre = []
+
+    def variance_of_s2(data, resamples, rng):
+        if not centre:
+            centre.append(np.mean(truth(data, resamples, np.random.default_rng(1), 1000)))
+        return centre[0]
+
+    assert judge("variance-of-s2", variance_of_s2).mistake == "constant or reseeded"

@@ -33,7 +33,8 @@ class Resampling(RandomFunction):
     def _recognise(self, outputs: Floats, setting: Sequence[Any], rng: Generator) -> Mistake | None:
         # Any larger number of resamples gives the right centre with too little spread.
         right = np.asarray(self.truth(*setting, rng, self.calls))
-        if abs(outputs.mean() / right.mean() - 1) < 0.1 and outputs.std() < 0.73 * right.std():
+        varies_less = np.ptp(outputs) > 0 and outputs.std() < 0.73 * right.std()
+        if varies_less and abs(outputs.mean() / right.mean() - 1) < 0.1:
             return next(m for m in self.mistakes if m.name == "resamples ignored")
         return super()._recognise(outputs, setting, rng)
 
