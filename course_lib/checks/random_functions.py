@@ -296,12 +296,13 @@ class RandomFunction(Exercise):
                 for right in references
             )
 
-        if mistake := self._recognise(seen.outputs, seen.replay.setting, rng):
-            hedge = "A common mistake gives results like these, so check this first. "
-            return Mistake(mistake.name, hedge + mistake.feedback, mistake.answer)
-        return (
-            None if _is_constant(seen.outputs) else result_slip(seen.outputs, self.parts, is_right)
-        )
+        mistake = self._recognise(seen.outputs, seen.replay.setting, rng)
+        if mistake is None and not _is_constant(seen.outputs):
+            mistake = result_slip(seen.outputs, self.parts, is_right)
+        if mistake is None:
+            return None
+        hedge = "A common mistake gives results like these, so check this first. "
+        return Mistake(mistake.name, hedge + mistake.feedback, mistake.answer)
 
     def _recognise(
         self, outputs: Floats, setting: Sequence[Any], rng: np.random.Generator
@@ -325,8 +326,10 @@ def _random_state(rng: np.random.Generator) -> list[Any]:
 
 def _rounded_like(outputs: Floats, others: Floats, as_python: bool = False) -> Floats:
     """`others` with as few digits as the outputs show. If that changes nothing, `others` itself."""
+    # A part that is always 0 does not show rounding to whole numbers, if the others show digits.
     columns = [
-        Rounding.of(ours).apply(theirs, as_python) for ours, theirs in zip(outputs.T, others.T)
+        Rounding.of(outputs if _is_constant(ours) else ours).apply(theirs, as_python)
+        for ours, theirs in zip(outputs.T, others.T)
     ]
     rounded = np.column_stack(columns)
     return others if np.allclose(rounded, others, rtol=1e-9, atol=0) else rounded

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 import simpy
-from scipy import special
+from scipy import special, stats
 
 from course_lib.checks.catalogue import locate
+from course_lib.checks.evidence import Finding
 from course_lib.checks.exercise import Trial
 
 
@@ -105,3 +106,67 @@ def test_the_constant_of_w_squared_is_judged_with_either_divisor(ddof, multiple,
 
     verdict = judge("refitted-null-draw", null_draw)
     assert (verdict.passed, verdict.mistake) == (mistake is None, mistake)
+
+
+def tail_shares(low, high, seed, places=3):
+    def shares(rng):
+        means = rng.gamma(4, 1 / 4, size=200)
+        return round(np.mean(means < low), places), round(np.mean(means > high), places)
+
+    return judge("lopsided-misses", shares, seed)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_share_that_is_always_zero_is_not_taken_as_rounded(seed):
+    verdict = tail_shares(-0.75, 1.75, seed)
+    assert not verdict.passed and "`too_low` shares never change" in verdict.message
+    assert tail_shares(0, 2, seed).mistake != "S for σ"
+
+
+@pytest.mark.parametrize("places", [1, 2, 3])
+def test_shares_that_are_rounded_alike_still_pass(places):
+    assert tail_shares(0.25, 1.75, seed=1, places=places).passed
+
+
+def test_the_largest_gap_is_not_called_the_root_of_w_squared():
+    def null_draw(n, mean, sd, rng):
+        x = rng.normal(mean, sd, n)
+        return stats.kstest(stats.zscore(x, ddof=1), special.ndtr).statistic
+
+    assert judge("refitted-null-draw", null_draw).mistake == "D for W²"
+
+
+def test_a_slip_seen_only_in_the_distribution_is_not_stated_as_certain():
+    def average(rng):
+        return -rng.geometric(1 / 6, size=100).mean()
+
+    verdict = judge("debug-stuck-die", average)
+    assert verdict.mistake == "wrong sign" and "check this first" in verdict.message
+
+
+def test_an_average_that_a_right_function_could_give_is_not_called_too_low():
+    right = np.tile([2.0, 6.0], 1000)
+    skewed = np.tile([1.0, 1.0, 1.0, 1.0, 15.9], 20)
+    assert str(Finding(-20, "counts", "centre", skewed, right)) == "your counts are too often low"
+    assert "average 3," in str(Finding(-20, "counts", "centre", right[:100] - 1, right))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_default_divisor_in_both_variances_is_named(seed):
+    def variance_of_s2(data, resamples, rng):
+        return np.var([np.var(rng.choice(data, len(data))) for _ in range(resamples)])
+
+    verdict = judge("variance-of-s2", variance_of_s2, seed)
+    assert verdict.mistake == "divisor n inside" and "same random numbers" in verdict.message
+
+
+def test_a_constant_with_the_right_centre_is_not_asked_about_its_resamples():
+    truth = locate("variance-of-s2")[1].truth
+    centre = []
+
+    def variance_of_s2(data, resamples, rng):
+        if not centre:
+            centre.append(np.mean(truth(data, resamples, np.random.default_rng(1), 1000)))
+        return centre[0]
+
+    assert judge("variance-of-s2", variance_of_s2).mistake == "constant or reseeded"

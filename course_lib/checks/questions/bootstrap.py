@@ -33,7 +33,8 @@ class Resampling(RandomFunction):
     def _recognise(self, outputs: Floats, setting: Sequence[Any], rng: Generator) -> Mistake | None:
         # Any larger number of resamples gives the right centre with too little spread.
         right = np.asarray(self.truth(*setting, rng, self.calls))
-        if abs(outputs.mean() / right.mean() - 1) < 0.1 and outputs.std() < 0.73 * right.std():
+        varies_less = np.ptp(outputs) > 0 and outputs.std() < 0.73 * right.std()
+        if varies_less and abs(outputs.mean() / right.mean() - 1) < 0.1:
             return next(m for m in self.mistakes if m.name == "resamples ignored")
         return super()._recognise(outputs, setting, rng)
 
@@ -385,6 +386,16 @@ EXERCISES = [
                 "divisor B − 2",
                 "The variance of the replicates has `ddof=2`. Use 0 or 1.",
                 partial(_variance_of_s2, outside=2),
+            ),
+            Mistake(
+                "divisor n inside",
+                "Your replicates have the divisor n. Each must be S², so give `np.var` a `ddof`.",
+                partial(_variance_of_s2, inside=0, outside=0),
+            ),
+            Mistake(
+                "sd for variance",
+                "It returns the standard deviation of the replicates. Return their variance.",
+                lambda *arguments: np.sqrt(_variance_of_s2(*arguments, outside=0)),
             ),
             one_resample_off(
                 _variance_of_s2,
