@@ -26,7 +26,7 @@ MODULES = [
     for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
 ]
 # These only hand on intervals that something else has made.
-HOLDERS = {"Band.only", "Results.intervals"}
+HOLDERS = {"Analyses.interval", "Analysis.outputs", "Band.only", "Results.intervals"}
 
 
 def interval_makers():

@@ -30,6 +30,7 @@ _CONFIGURATION = {
     "html_title": TITLE,
     "html_theme": "furo",
     "html_copy_source": False,
+    "html_show_search_summary": False,  # it loads every page that is found, which a file may not
     "html_show_copyright": False,
     "html_static_path": [str(_ANSWERS), str(_HERE / "static")],
     "html_css_files": [_ANSWERS.name, "site.css"],

@@ -21,6 +21,13 @@
     }).observe(document.body, { childList: true, subtree: true });
   }
 
+  // Notebook 7 takes the arrow keys for its own shortcuts before a slider can see them.
+  addEventListener("keydown", ({ key, target }) => {
+    if (target.matches?.(".simcourse-explorer [role=slider]")) {
+      target.toggleAttribute("data-lm-suppress-shortcuts", /^(Arrow|Home|End)/.test(key));
+    }
+  }, { capture: true });
+
   const plugin = { id: "simcourse-pictures:alt", autoStart: true, activate: watch };
   window._JUPYTERLAB ??= {};
   window._JUPYTERLAB["simcourse-pictures"] = {
