@@ -62,8 +62,9 @@ def start_with_accents(home):
     for name in filter(None, tracked.split("\0")):
         (checkout / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / name, checkout / name)
-    subprocess.run(["localedef", "-i", "en_US", "-f", "ISO-8859-1", home / "latin1"], check=True)
-    legacy = {"LOCPATH": str(home), "LC_ALL": "latin1", "PYTHONUTF8": "0", "PYTHONPATH": ""}
+    latin = "en_US.ISO-8859-1"
+    subprocess.run(["localedef", "-i", "en_US", "-f", "ISO-8859-1", home / latin], check=True)
+    legacy = {"LOCPATH": str(home), "LC_ALL": latin, "PYTHONUTF8": "0", "PYTHONPATH": ""}
     own = {name: str(home / name) for name in ("JUPYTER_DATA_DIR", "IPYTHONDIR")}
     start, python = [sys.executable, checkout / "run.py"], checkout / ".venv" / "bin" / "python"
 

@@ -64,7 +64,8 @@ def _draw_repairs(ax: Axes, repairs: Repairs) -> None:
     ax.step([0, *times, LONGEST], shares, where="post", color=plots.GREY, label="the runs")
     ax.plot([0, interval.estimate], [interval.q] * 2, ":", color=plots.ORANGE, label="level q")
     for limit in filter(math.isfinite, interval):
-        ax.plot([limit, limit], [-0.08, np.mean(times <= limit)], color=plots.SKY, linewidth=1)
+        share = float(np.mean(times <= limit))
+        ax.plot([limit, limit], [-0.08, share], color=plots.SKY, linewidth=1)
     _draw_interval(ax, interval, repairs.truth, -0.08)
     plots.truth(ax, x=repairs.truth)
 

@@ -135,7 +135,7 @@ def _slips(parts: Sequence[str], right: Sequence[Sequence[Ranges]]) -> Iterator[
     probes = _probes([0, 1, 100, *np.concatenate(slipped)])
     rows = np.column_stack([probes] * len(parts))
     places = np.arange(len(parts))
-    for slip, moved in zip(_undone(rows, parts), _undone(places[None] * 1.0, parts)):
+    for slip, moved in zip(_undone(rows, parts), _undone(places[None].astype(float), parts)):
         order = np.argsort(moved.answer[0]) if slip.name == "wrong order" else places
         for box in right:
             before = [_ranges(probes, _inside(box[i], slip.answer[:, i])) for i in order]

@@ -145,7 +145,7 @@ def tail_shape(sizes: Floats) -> float:
     (0.2, -1.0)
     """
     n = len(sizes)
-    count = int(min(n / 5, 3 * math.sqrt(n), np.count_nonzero(sizes)))
+    count = min(n // 5, int(3 * math.sqrt(n)), int(np.count_nonzero(sizes)))
     largest = np.sort(sizes)[-count:]
     excess = largest / largest[-1] - largest[0] / largest[-1]
     if excess[-1] <= ROUNDING:
