@@ -17,7 +17,7 @@ MOST_SETTINGS = 1000  # a larger grid is thinned
 MOST_SAMPLES, LEAST_SAMPLES = 20, 4
 # How many frames an explorer may fill with new samples, if its text asks for them and if not.
 FRAMES_IF_ASKED, FRAMES_OTHERWISE = 400, 100
-_ASKS_FOR_SAMPLES = re.compile(r"New\s+sample|new\s+samples")
+_ASKS_FOR_SAMPLES = re.compile(r"(new|few|several)\s+samples?", re.IGNORECASE)
 
 Setting = tuple[int, ...]  # for each control, the position of its value
 Key = tuple[int, ...]  # a setting, and then the number of a sample
