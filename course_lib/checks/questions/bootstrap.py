@@ -35,7 +35,7 @@ class Resampling(RandomFunction):
         right = np.asarray(self.truth(*setting, rng, self.calls))
         varies_less = np.ptp(outputs) > 0 and outputs.std() < 0.73 * right.std()
         if varies_less and abs(outputs.mean() / right.mean() - 1) < 0.1:
-            return next(m for m in self.mistakes if m.name == "resamples ignored")
+            return next((m for m in self.mistakes if m.name == "resamples ignored"), None)
         return super()._recognise(outputs, setting, rng)
 
 
