@@ -27,6 +27,9 @@ if (location.protocol === "file:") {
   });
 }
 
+// Sphinx marks these as headings, but gives them no level.
+for (const caption of document.querySelectorAll("p.caption[role=heading]")) caption.ariaLevel = "2";
+
 // On a narrow screen, wide code, tables and formulas scroll sideways. Let the keyboard reach them.
 function letKeyboardScroll() {
   const boxes = "pre, .highlight, .output, .math-wrapper, .table-wrapper, .math, mjx-container";
