@@ -7,7 +7,7 @@ import atexit
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -149,8 +149,13 @@ def columns(name: str, seed: int = 14) -> Columns:
     >>> list(columns("d.csv"))
     ['scenario', 'run', 'overtime']
     """
-    name = as_option(name, "name", _MAKERS)
-    rng = np.random.default_rng([as_count(seed, "seed", at_least=0), ord(name[0])])
+    made = _simulate(as_option(name, "name", _MAKERS), as_count(seed, "seed", at_least=0))
+    return {heading: cells.copy() for heading, cells in made.items()}
+
+
+@lru_cache(maxsize=8)  # a check reads one file again for each mistake that it looks for
+def _simulate(name: str, seed: int) -> Columns:
+    rng = np.random.default_rng([seed, ord(name[0])])
     made = {heading: np.asarray(cells) for heading, cells in _MAKERS[name](rng).items()}
     return {k: cells.round(2) if cells.dtype == float else cells for k, cells in made.items()}
 

@@ -330,6 +330,15 @@ def test_the_practice_files_hold_their_truths(name, told):
     assert all(truth in result.intervals[key] for key, truth in truths.items())
 
 
+def test_changing_a_practice_table_does_not_change_the_next_one():
+    table = practice_files.columns("h.csv")
+    stays = table["stay"].tolist()
+    table["stay"][:] = 0
+    del table["cranes"]
+    again = practice_files.columns("h.csv")
+    assert again["stay"].tolist() == stays and "cranes" in again
+
+
 def test_a_missing_first_value_does_not_reorder_the_scenarios():
     waits, policies = [np.nan, 1, 5, 2, 7, 3], ["old", "new"] * 3
     for result in (
