@@ -36,6 +36,12 @@ READY = """index => {
         && !cell.querySelector('.jp-RenderedMarkdown')?.textContent.includes('$')
         && [...cell.querySelectorAll('img')].every(image => image.complete);
 }"""
+FORGET = "import ipywidgets; ipywidgets.Widget.close_all()\n%reset -f"
+OPEN_IN_SAME_KERNEL = """
+    const id = kernel.id;
+    panel.dispose();
+    await app.commands.execute('docmanager:open', {path: arg, kernel: {id}});
+"""
 
 
 def slides(lab, chapter):
@@ -53,14 +59,12 @@ def slides(lab, chapter):
 
 
 def show_lesson(lab, chapter):
-    """Present another lesson in the same page. Its other outputs are saved, so only its imports
-    and explorers need running, which is much quicker than starting afresh."""
+    """Present another lesson in the same page and kernel. Its other outputs are saved, so only its
+    imports and explorers need running, which is much quicker than starting afresh."""
     path = f"notebooks/{chapter}.ipynb"
     lab.finish("await app.commands.execute('deck:stop')")
-    lab.finish("panel.dispose()")
-    for session in lab.server.api("sessions"):
-        lab.server.api(f"sessions/{session['id']}", method="DELETE")
-    lab.finish("await app.commands.execute('docmanager:open', {path: arg})", path)
+    lab.finish("await kernel.requestExecute({code: arg, silent: true}).done", FORGET)
+    lab.finish(OPEN_IN_SAME_KERNEL, path)
     lab.wait_until_open(path)
     for index, source in enumerate(lab.sources()):
         if source.startswith("explore.") or "as explore\n" in source + "\n":
