@@ -9,6 +9,9 @@ here is the state of the other generators. There are two mistakes:
 
 A global generator that all runs share, one after another, is no mistake. Neither is one that the
 model seeds from `rng`, nor a fixed seed beside `rng`, which may only build the system to be run.
+
+Other threads draw from the `random` module too: a Dask worker does so twice a second. So that
+generator's exact state is no evidence. We use its block of numbers, and this thread's calls to it.
 """
 
 import gc
@@ -33,6 +36,7 @@ GENERATORS = (np.random.BitGenerator, np.random.SeedSequence, np.random.RandomSt
 LIBRARIES = {*sys.stdlib_module_names, "numpy", "scipy", "pandas"}  # whose code is not searched
 # Limits on the search, for a model that holds much data or makes many calls.
 MOST_OBJECTS, MOST_PARTS, MOST_RETURNS = 2000, 200, 20
+SHARED = random.random.__self__  # type: ignore[attr-defined]  # the random module's generator
 _LABELLING = threading.Lock()
 ADVICE = (
     "Draw every random number from the rng that your function is given: rng.exponential(2), or "
@@ -114,8 +118,18 @@ def state(generator: Any) -> bytes:
     return hashlib.sha256(pickle.dumps(generator.__getstate__())).digest()
 
 
+def _position(generator: Any) -> bytes:
+    """Like `state`. For the random module, it marks only the block of 312 numbers now in use."""
+    if generator is not SHARED:
+        return state(generator)
+    twin = random.Random(0)
+    twin.setstate(generator.getstate())
+    twin.random()  # after a seed, the first draw makes the first block
+    return hashlib.sha256(pickle.dumps(twin.getstate()[1][:-1])).digest()
+
+
 class Draw(NamedTuple):
-    """Some runs took stray generator number `place` on from the state `before`."""
+    """Some runs took stray generator number `place` on from the position `before`."""
 
     place: int
     name: str
@@ -128,12 +142,12 @@ def watching(simulate: Callable) -> Iterator[list[Draw]]:
     """Give a list, and on leaving fill it with the stray generators that were drawn from."""
     watched = strays(simulate)
     draws: list[Draw] = []
-    befores = [state(stray.generator) for stray in watched]
+    befores = [(state(generator), _position(generator)) for _, generator in watched]
     yield draws
-    for place, ((name, generator), before) in enumerate(zip(watched, befores)):
+    for place, ((name, generator), (before, position)) in enumerate(zip(watched, befores)):
         if state(generator) != before:
             with _LABELLING:
-                draws.append(Draw(place, name, before, _label(generator, os.getpid())))
+                draws.append(Draw(place, name, position, _label(generator, os.getpid())))
 
 
 @lru_cache(maxsize=256)
@@ -174,15 +188,25 @@ def carried_on(simulate: Callable, some_runs: Callable[[], object]) -> list[str]
         return [state(stray.generator) for stray in watched]
 
     starts = [(each, each.__getstate__()) for _, each in watched if hasattr(each, "seed")]
-    first = endings()
+    calls: set[str] = set()  # the methods of SHARED that this thread calls
+
+    def look(frame: FrameType, event: str, called: Any) -> None:
+        if event == "c_call" and getattr(called, "__self__", None) is SHARED:
+            calls.add(called.__name__)
+
+    with _looking_at_calls(look):
+        first = endings()
     for generator, start in starts:
         generator.__setstate__(start)
     again, later = endings(), endings()
-    return [
-        name
-        for (name, generator), a, b, c in zip(watched, first, again, later)
-        if b != c and (a == b or not hasattr(generator, "seed"))
-    ]
+
+    def is_carried_on(generator: Any, a: bytes, b: bytes, c: bytes) -> bool:
+        if generator is SHARED and calls:  # empty only under a profiler, as `state` makes a call
+            return bool(calls & {"random", "getrandbits"}) and not calls & {"seed", "setstate"}
+        return b != c and (a == b or not hasattr(generator, "seed"))
+
+    rows = zip(watched, first, again, later)
+    return [name for (name, generator), *ends in rows if is_carried_on(generator, *ends)]
 
 
 class SeedWatch:
@@ -201,7 +225,7 @@ class SeedWatch:
         with _moved_on(self.resting) as seeded, _local_generators() as local:
             output = one_run()
         afters = list(map(state, standing))
-        # Other threads draw from the random module too: a Dask worker does so twice a second.
+        # Leave out a generator of the random module that only other threads drew from.
         ours = [not isinstance(each, random.Random) or id(each) in local for each in standing]
         for known in [rng.bit_generator, rng.bit_generator.seed_seq, *standing]:
             local.pop(id(known), None)
@@ -258,12 +282,19 @@ def _local_generators() -> Iterator[dict[int, Any]]:
                 if _has_state(item) and not _from_the_system(item):
                     found[id(item)] = item
 
-    if sys.getprofile():  # leave a profiler undisturbed
+    with _looking_at_calls(look):
         yield found
+
+
+@contextmanager
+def _looking_at_calls(look: Callable[[FrameType, str, Any], None]) -> Iterator[None]:
+    """Show `look` each call and return in this thread."""
+    if sys.getprofile():  # leave a profiler undisturbed
+        yield
         return
     sys.setprofile(look)
     try:
-        yield found
+        yield
     finally:
         sys.setprofile(None)
 

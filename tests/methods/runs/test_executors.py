@@ -239,32 +239,60 @@ def test_a_sound_model_is_never_refused(executor, name):
         assert shared.tolist() == cl.replicate(simulate, 4, rng=1).tolist() == expected
 
 
+def seed_each_worker(executor, module, seed, folder, draws=0):
+    """As by a line at the top of an imported file, or by a fork. The process with the higher
+    number then makes `draws` draws."""
+    folder.mkdir()
+
+    def prepare(rng):
+        (folder / str(os.getpid())).touch()
+        module.seed(seed)
+        for _ in range(draws if os.getpid() != min(int(p.name) for p in folder.iterdir()) else 0):
+            module.random()
+        time.sleep(0.02)
+        return rng.random()
+
+    while len(list(folder.iterdir())) < (1 if isinstance(executor, ThreadPoolExecutor) else 2):
+        cl.replicate(prepare, 4, executor=executor)
+    cl.replicate(prepare, 4, executor=executor)
+
+
 @pytest.mark.parametrize("module", [np.random, random], ids=["np.random", "random"])
 def test_a_module_s_generator_is_refused_only_if_workers_have_one_seed(executor, module, tmp_path):
-    def first_seeded_with(seed):
-        """Each process is seeded once, as by a line at the top of an imported file or by a fork."""
+    def simulate(rng):
+        time.sleep(0.02)
+        return module.random()
 
-        def simulate(rng):
-            time.sleep(0.02)
-            return module.random()
-
-        def prepare(rng):
-            module.seed(seed)
-            (tmp_path / f"{seed}-{os.getpid()}").touch()
-            time.sleep(0.02)
-            return rng.random()
-
-        while len(list(tmp_path.glob(f"{seed}-*"))) < processes:
-            cl.replicate(prepare, 4, executor=executor)
-        return simulate
-
-    processes = 1 if isinstance(executor, ThreadPoolExecutor) else 2
-    assert len(set(cl.replicate(first_seeded_with(None), 8, executor=executor))) == 8
-    if processes == 1:
-        assert len(set(cl.replicate(first_seeded_with(1), 8, executor=executor))) == 8
+    seed_each_worker(executor, module, None, tmp_path / "fresh")
+    assert len(set(cl.replicate(simulate, 8, executor=executor))) == 8
+    seed_each_worker(executor, module, 1, tmp_path / "fixed")
+    if isinstance(executor, ThreadPoolExecutor):
+        assert len(set(cl.replicate(simulate, 8, executor=executor))) == 8
     else:
         with pytest.raises(ValueError, match=r"draws from (np\.|the )random.* copies"):
-            cl.replicate(first_seeded_with(1), 16, executor=executor)
+            cl.replicate(simulate, 16, executor=executor)
+
+
+@pytest.mark.parametrize("executor", ["processes", "dask"], indirect=True)
+@pytest.mark.parametrize("ahead", [0, 7])
+@pytest.mark.parametrize("source", ["random", "rng", "random, seeded from rng"])
+def test_another_thread_s_draws_do_not_change_the_verdict(executor, source, ahead, tmp_path):
+    """A Dask worker's own thread draws from `random` before the runs, and during them."""
+
+    def simulate(rng):
+        if source == "random, seeded from rng":
+            random.seed(int(rng.integers(2**32)))
+        with ThreadPoolExecutor(1) as other:
+            other.submit(random.randbytes, 4 * (1 + time.monotonic_ns() % 47)).result()
+        time.sleep(0.02)
+        return sum((rng if source == "rng" else random).random() for _ in range(1000))
+
+    seed_each_worker(executor, random, 1, tmp_path / "fixed", draws=ahead)
+    if source == "random":
+        with pytest.raises(ValueError, match="draws from the random module.* copies"):
+            cl.replicate(simulate, 16, executor=executor)
+    else:
+        assert len(set(cl.replicate(simulate, 16, executor=executor))) == 16
 
 
 MODEL_CELL = """
