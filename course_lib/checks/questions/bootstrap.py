@@ -1,5 +1,6 @@
 """Sheet 06: the bootstrap."""
 
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
@@ -98,6 +99,16 @@ def _edf_cases(rng: Generator) -> Iterator[Case]:
     yield Case("`data=[9, 7, 1, 8, 2], x=3`", np.array([9.0, 7, 1, 8, 2]), 3.0)
     yield Case("an x below every value", data.copy(), -1.0)
     yield Case("an x above every value", data.copy(), 20.0)
+
+
+def _bisect_on_unsorted_data() -> Iterator[Mistake]:
+    """Before NumPy 2.5, `bisect` gives the same wrong values as `np.searchsorted`."""
+    if np.lib.NumpyVersion(np.__version__) >= "2.5.0":
+        yield Mistake(
+            "data taken as sorted",
+            "The results match `bisect`, which needs sorted data. These are not sorted.",
+            lambda data, x: bisect(data, x) / len(data),
+        )
 
 
 def _gap(p: SimpleNamespace) -> float:
@@ -238,6 +249,7 @@ EXERCISES = [
                 "particular order.",
                 lambda data, x: np.searchsorted(data, x, side="right") / len(data),
             ),
+            *_bisect_on_unsorted_data(),
         ],
     ),
     Choice(
