@@ -183,8 +183,10 @@ def carried_on(simulate: Callable, some_runs: Callable[[], object]) -> list[str]
     """
     watched = strays(simulate)
 
+    outputs = []
+
     def endings() -> list[bytes]:
-        some_runs()
+        outputs.append(some_runs())
         return [state(stray.generator) for stray in watched]
 
     starts = [(each, each.__getstate__()) for _, each in watched if hasattr(each, "seed")]
@@ -201,9 +203,12 @@ def carried_on(simulate: Callable, some_runs: Callable[[], object]) -> list[str]
     again, later = endings(), endings()
 
     def is_carried_on(generator: Any, a: bytes, b: bytes, c: bytes) -> bool:
-        if generator is SHARED and calls:  # empty only under a profiler, as `state` makes a call
-            return bool(calls & {"random", "getrandbits"}) and not calls & {"seed", "setstate"}
-        return b != c and (a == b or not hasattr(generator, "seed"))
+        if generator is not SHARED:
+            return b != c and (a == b or not hasattr(generator, "seed"))
+        if calls & {"seed", "setstate"}:
+            return False
+        # Draws made by compiled code, or by the model's own threads, show only in the outputs.
+        return bool(calls & {"random", "getrandbits"}) or outputs[0] == outputs[1] != outputs[2]
 
     rows = zip(watched, first, again, later)
     return [name for (name, generator), *ends in rows if is_carried_on(generator, *ends)]

@@ -206,7 +206,7 @@ def _run_chunk(simulate: Model, seed: int, indices: range) -> _Chunk:
 
 
 def _never_seeded(simulate: Model, seed: int, indices: range) -> list[str]:
-    return carried_on(simulate, partial(_run_chunk, simulate, seed, indices))
+    return carried_on(simulate, lambda: _run_chunk(simulate, seed, indices).values)
 
 
 def _seed_inside(simulate: Model, seed: int) -> ValueError | None:

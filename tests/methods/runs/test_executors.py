@@ -295,6 +295,21 @@ def test_another_thread_s_draws_do_not_change_the_verdict(executor, source, ahea
         assert len(set(cl.replicate(simulate, 16, executor=executor))) == 16
 
 
+@pytest.mark.parametrize("executor", ["processes"], indirect=True)
+@pytest.mark.parametrize("caller", ["a thread of the model", "compiled code"])
+def test_copies_are_found_whatever_calls_the_random_module(executor, caller, tmp_path):
+    def simulate(rng):
+        time.sleep(0.02)
+        if caller == "compiled code":
+            return np.fromiter(iter(random.random, None), float, 5).sum()
+        with ThreadPoolExecutor(1) as own:
+            return own.submit(random.random).result()
+
+    seed_each_worker(executor, random, 1, tmp_path / "fixed")
+    with pytest.raises(ValueError, match="draws from the random module.* copies"):
+        cl.replicate(simulate, 16, executor=executor)
+
+
 MODEL_CELL = """
 import course_lib as cl
 SCALE = 3
