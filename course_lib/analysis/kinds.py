@@ -12,13 +12,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..methods.arguments import Floats, as_confidence, as_count, as_option, as_positive, as_sample
+from ..methods.arguments import (
+    Floats,
+    as_confidence,
+    as_count,
+    as_level,
+    as_option,
+    as_positive,
+    as_sample,
+)
 from ..methods.comparing.difference_intervals import simultaneous_intervals
 from ..methods.correlation import autocorrelation
 from ..methods.independence import FALSE_ALARMS, is_sorted, looks_correlated
 from ..methods.long_runs.steady_state import BATCHES
 from ..methods.means import critical_value
-from ..methods.quantiles.order_statistics import as_level
 from .display import Analysis
 from .estimates import (
     INDEPENDENT,

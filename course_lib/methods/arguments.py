@@ -43,15 +43,20 @@ def as_sample(data: Any, name: str = "data", at_least: int = 2) -> Floats:
     return values
 
 
-def as_confidence(confidence: Any) -> float:
-    """Return a confidence level strictly between 0 and 1."""
-    if not isinstance(confidence, Real):
-        raise TypeError(f"confidence must be a number such as 0.95, not {confidence!r}")
-    level = float(confidence)
+def as_level(q: Any, name: str = "q") -> float:
+    """Return a probability, such as the level of a quantile, strictly between 0 and 1."""
+    if not isinstance(q, Real):
+        raise TypeError(f"{name} must be a number such as 0.95, not {q!r}")
+    level = float(q)
     if not 0 < level < 1:
         advice = f"; for {level:g}% write {level / 100:g}" if 1 < level < 100 else ""
-        raise ValueError(f"confidence must lie between 0 and 1, not {level:g}{advice}")
+        raise ValueError(f"{name} must lie between 0 and 1, not {level:g}{advice}")
     return level
+
+
+def as_confidence(confidence: Any) -> float:
+    """Return a confidence level strictly between 0 and 1."""
+    return as_level(confidence, "confidence")
 
 
 def as_count(value: Any, name: str, at_least: int = 1) -> int:

@@ -6,8 +6,7 @@ from functools import cache
 import numpy as np
 from scipy import optimize, special
 
-from ..methods.arguments import Floats, as_count
-from ..methods.quantiles.order_statistics import as_level
+from ..methods.arguments import Floats, as_count, as_level
 
 
 def delay_quantile(load: float, q: float, customers: int | None = None) -> float:

@@ -16,14 +16,13 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arguments import Floats, as_confidence, as_sample
+from ..arguments import Floats, as_confidence, as_level, as_sample
 from ..independence import looks_correlated
 from ..long_runs.run_length import SmallBatches, check_length, small_batches
 from ..long_runs.steady_state import BATCHES, allowance, find_warm_up
 from ..means import critical_value, no_spread_warning, sample_std
 from .order_statistics import (
     QuantileInterval,
-    as_level,
     exact_ranks,
     no_limit,
     order_statistics,

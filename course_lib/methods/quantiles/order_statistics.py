@@ -4,13 +4,11 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any
 
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..arguments import Floats, as_confidence, as_sample
+from ..arguments import Floats, as_confidence, as_level, as_sample
 from ..independence import correlation_warnings
 from ..interval import Interval
 
@@ -115,14 +113,3 @@ def order_statistics(values: Floats, ranks: Sequence[int]) -> list[float]:
 def no_limit(low: float, high: float) -> str:
     sides = [side for side, limit in [("lower", low), ("upper", high)] if math.isinf(limit)]
     return f"There are too few data to give the quantile any {' or '.join(sides)} limit."
-
-
-def as_level(q: Any, name: str = "q") -> float:
-    """Return the level of a quantile, strictly between 0 and 1."""
-    if not isinstance(q, Real):
-        raise TypeError(f"{name} must be one number such as 0.95, not {q!r}")
-    level = float(q)
-    if not 0 < level < 1:
-        advice = f"; for {level:g}% write {level / 100:g}" if 1 < level < 100 else ""
-        raise ValueError(f"{name} must lie between 0 and 1, not {level:g}{advice}")
-    return level
