@@ -16,8 +16,8 @@ def no_kernels(monkeypatch):
             return Outcome("no answer")
         return Outcome("not tried" if BLANKS.search(cells[0].source) else "passed")
 
-    monkeypatch.setattr(marking._Sitting, "run", lambda sitting: None)
-    monkeypatch.setattr(marking._Sitting, "outcome", outcome)
+    monkeypatch.setattr(marking.Sitting, "run", lambda sitting: None)
+    monkeypatch.setattr(marking.Sitting, "outcome", outcome)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import threading
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...checks import Exercise, Proof
@@ -43,17 +43,9 @@ class Paper:
 
 
 def mark(paper: Paper, cancel: threading.Event) -> dict[str, Outcome]:
-    """The outcome of each exercise, by its id."""
-    sheet = paper.sheet
-    steps = schedule(paper.cells, cells_of(sheet.blank(paper.numbers)), answer_names(sheet.worked))
-    sitting = _Sitting(paper, _with_one_try(steps, sheet.private), cancel)
+    sitting = Sitting(paper, cancel)
     sitting.run()
-    return {
-        exercise.id: _proof(exercise, paper)
-        if isinstance(exercise, Proof)
-        else _with_numbers_used(sitting.outcome(exercise.id), exercise, paper, sitting.steps)
-        for exercise in sheet.exercises
-    }
+    return sitting.outcomes()
 
 
 def _with_one_try(steps: list[Step], private: Collection[str]) -> list[Step]:
@@ -62,15 +54,18 @@ def _with_one_try(steps: list[Step], private: Collection[str]) -> list[Step]:
     return [s for s in steps if isinstance(s, Piece) or s.exercise not in private or s in last]
 
 
-@dataclass
-class _Sitting:
-    paper: Paper
-    steps: list[Step]
-    cancel: threading.Event
-    replies: dict[Step, Reply] = field(default_factory=dict)  # of a piece, its first failure
-    left_out: set[tuple[Piece, int]] = field(default_factory=set)
-    settled: set[str] = field(default_factory=set)
-    spent: float = 0
+class Sitting:
+    """One notebook's turn in a kernel. Only `run` may be called on another thread."""
+
+    def __init__(self, paper: Paper, cancel: threading.Event) -> None:
+        self.paper, self.cancel, sheet = paper, cancel, paper.sheet
+        handed_out = cells_of(sheet.blank(paper.numbers))
+        steps = schedule(paper.cells, handed_out, answer_names(sheet.worked))
+        self.steps = _with_one_try(steps, sheet.private)
+        self.replies: dict[Step, Reply] = {}  # of a piece, its first failure
+        self.left_out: set[tuple[Piece, int]] = set()
+        self.settled: set[str] = set()
+        self.spent = 0.0
 
     def run(self) -> None:
         while self._has_time() and any(map(self._is_due, self.steps)):
@@ -141,6 +136,15 @@ class _Sitting:
             f"__import__('sys').modules[{_EXAMINER!r}]"
             f".judge(*{arguments!r}, {self.paper.limits.seconds})"
         )
+
+    def outcomes(self) -> dict[str, Outcome]:
+        """The outcome of each exercise, by its id."""
+        return {
+            exercise.id: _proof(exercise, self.paper)
+            if isinstance(exercise, Proof)
+            else _with_numbers_used(self.outcome(exercise.id), exercise, self.paper, self.steps)
+            for exercise in self.paper.sheet.exercises
+        }
 
     def outcome(self, exercise_id: str) -> Outcome:
         """A pass at any hand-in counts. Otherwise the last real attempt says what went wrong."""

@@ -5,8 +5,9 @@ import signal
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,9 +15,10 @@ from pathlib import Path
 import psutil
 from tqdm import tqdm
 
-from . import marking, results
+from . import results
 from .kernel import Cancelled, Limits
-from .marks import Outcome, grouped
+from .marking import Sitting
+from .marks import grouped
 from .tasks import Copy
 
 FILES_FOR_A_KERNEL, FILES_TO_SPARE = 32, 48
@@ -29,6 +31,16 @@ class Run:
     faults: dict[Copy, Exception] = field(default_factory=dict)  # of the grader or the machine
     interrupted: bool = False
 
+    @contextmanager
+    def noting_faults(self, copies: Sequence[Copy]) -> Iterator[None]:
+        """No one notebook may stop the rest."""
+        try:
+            yield
+        except Cancelled:
+            self.interrupted = True
+        except Exception as error:
+            self.faults |= dict.fromkeys(copies, error)
+
 
 def run(
     copies: Sequence[Copy],
@@ -37,7 +49,11 @@ def run(
     fresh: bool,
     save: Callable[[], object],
 ) -> Run:
-    """Give each copy its outcomes. Threads are enough, since each only waits for a kernel."""
+    """Give each copy its outcomes.
+
+    The other threads only wait for kernels. All code is parsed on this one, because `ast.parse`
+    can fail in Python 3.11 when two threads call it at once.
+    """
     done, cancel, next_save = Run(), threading.Event(), time.monotonic() + 10
     # Notebooks that are the same in every way that matters are run once.
     alike = grouped(copies, lambda copy: kept.place(copy.paper))
@@ -49,32 +65,33 @@ def run(
                 copy.outcomes = outcomes
                 done.reused += 1
 
-    def work(place: Path) -> dict[str, Outcome]:
-        if cancel.is_set():
-            raise Cancelled
-        outcomes = marking.mark(alike[place][0].paper, cancel)
-        results.save(place, outcomes)
-        return outcomes
-
     quiet = os.environ.get("SIMCOURSE_PROGRESS") == "0" or not alike or None
     with (
         _stop_requests(cancel),
         ThreadPoolExecutor(workers) as pool,
         tqdm(total=len(copies) - done.reused, unit=" notebooks", leave=False, disable=quiet) as bar,
     ):
-        running = {pool.submit(work, place): group for place, group in alike.items()}
-        while running:
+        waiting = deque(alike)
+        running: dict[Future[None], tuple[Path, Sitting]] = {}
+        while waiting or running:
+            while waiting and len(running) < workers:
+                place = waiting.popleft()
+                with done.noting_faults(alike[place]):
+                    if cancel.is_set():
+                        raise Cancelled
+                    sitting = Sitting(alike[place][0].paper, cancel)
+                    running[pool.submit(sitting.run)] = place, sitting
             for future in wait(running, timeout=0.5, return_when="FIRST_COMPLETED").done:
-                for copy in running.pop(future):
-                    try:
-                        copy.outcomes = future.result()
+                place, sitting = running.pop(future)
+                with done.noting_faults(alike[place]):
+                    future.result()
+                    outcomes = sitting.outcomes()
+                    results.save(place, outcomes)
+                    for copy in alike[place]:
+                        copy.outcomes = outcomes
                         done.ran += 1
-                    except Cancelled:
-                        done.interrupted = True
-                    except Exception as error:  # no one notebook may stop the rest
-                        done.faults[copy] = error
                 bar.update(done.ran - bar.n)
-            if done.ran and running and time.monotonic() > next_save:
+            if done.ran and (waiting or running) and time.monotonic() > next_save:
                 with suppress(OSError, ValueError):  # the last write will report it
                     save()
                 next_save = time.monotonic() + 30

@@ -1,6 +1,8 @@
 """Runs of the grader: without a release, on one's own folder, interrupted, and with typed marks."""
 
+import ast
 import signal
+import threading
 
 import psutil
 import pytest
@@ -75,8 +77,8 @@ def test_an_interrupted_run_keeps_its_marks_and_carries_on(tmp_path, monkeypatch
 @pytest.fixture
 def proofs(tmp_path, monkeypatch):
     """A class that is graded without kernels, so that only its proofs earn anything."""
-    monkeypatch.setattr(marking._Sitting, "run", lambda self: None)
-    monkeypatch.setattr(marking._Sitting, "outcome", lambda self, _: Outcome("wrong"))
+    monkeypatch.setattr(marking.Sitting, "run", lambda self: None)
+    monkeypatch.setattr(marking.Sitting, "outcome", lambda self, _: Outcome("wrong"))
     Work(FIFTH).write(PROOF, "=All orders are equally likely.").save(tmp_path / "in" / "007")
     Work(FIFTH).write(PROOF, "By symmetry.").lose_tags().save(tmp_path / "in" / "Zoë")
     Work(FIFTH).save(tmp_path / "in" / "blank")
@@ -143,13 +145,32 @@ def test_nothing_typed_is_ever_dropped(proofs):
         grade(folder, out)
 
 
-def test_a_fault_of_the_grader_is_reported_and_keeps_earlier_marks(proofs, monkeypatch, capsys):
+@pytest.mark.parametrize("stage", ["__init__", "run", "outcomes"])
+def test_a_fault_of_the_grader_is_reported_and_keeps_earlier_marks(
+    proofs, monkeypatch, capsys, stage
+):
     folder, out = proofs
     Work(FIFTH).solved().save(folder / "cut")
-    monkeypatch.setattr(marking, "mark", lambda *_: 1 / 0)
+    monkeypatch.setattr(marking.Sitting, stage, lambda *_: 1 / 0)
     assert main(["grade", str(folder), "--out", str(out), "--seconds=9"]) == 1
     assert "Could not grade cut" in capsys.readouterr().out
     assert [statuses(out)[name, "t-interval"] for name in ("cut", "007")] == ["not graded", "wrong"]
+
+
+def test_code_is_parsed_on_one_thread_only(tmp_path, monkeypatch, no_kernels):
+    """Two threads in `ast.parse` at once can raise SystemError, on Python 3.11.7 for example."""
+    for student in range(6):
+        work = Work(FIFTH).solved().write(PROOF, f"Proof number {student}.")
+        work.save(tmp_path / "in" / str(student))
+    threads, parse = set(), ast.parse
+
+    def noted(*arguments, **options):
+        threads.add(threading.current_thread())
+        return parse(*arguments, **options)
+
+    monkeypatch.setattr(ast, "parse", noted)
+    assert grade(tmp_path / "in", tmp_path / "grades.csv", workers=3).ran == 6
+    assert threads == {threading.current_thread()}
 
 
 def test_expected_students_and_sheets_get_rows(proofs):
