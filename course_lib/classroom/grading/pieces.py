@@ -2,6 +2,7 @@
 
 import ast
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -64,13 +65,14 @@ def _split_damaged(source: str, cell: int, answers: str | None) -> Iterator[Piec
 
 def _parsed(source: str) -> tuple[str, list[ast.stmt]]:
     source = re.sub(r"\A\s*%%(time|capture)\b.*", "", source.replace("\r\n", "\n"))
-    try:
-        return source, ast.parse(source).body
-    except SyntaxError:
-        from IPython.core.inputtransformer2 import TransformerManager
+    with warnings.catch_warnings(action="ignore"):  # such as for the backslash in "$\mu$"
+        try:
+            return source, ast.parse(source).body
+        except SyntaxError:
+            from IPython.core.inputtransformer2 import TransformerManager
 
-        source = TransformerManager().transform_cell(re.sub(r"(?m)^%time +", "", source))
-        return source, ast.parse(source).body
+            source = TransformerManager().transform_cell(re.sub(r"(?m)^%time +", "", source))
+            return source, ast.parse(source).body
 
 
 def _split(

@@ -11,7 +11,7 @@ from course_lib import material
 from course_lib.checks.catalogue import locate
 from course_lib.classroom.grading.classmates import trace_numbers
 from course_lib.classroom.grading.marks import Outcome
-from course_lib.classroom.grading.pieces import HandIn, Piece
+from course_lib.classroom.grading.pieces import HandIn, Piece, split
 from course_lib.classroom.grading.schedule import schedule
 from course_lib.classroom.grading.submissions import Cell, cells_of, read_pile
 from course_lib.classroom.platforms.archives import File
@@ -115,6 +115,11 @@ def test_a_file_that_is_no_notebook_is_unreadable(tmp_path, content):
     (tmp_path / "sheet 00.ipynb").write_bytes(content)
     found = read(tmp_path / "sheet 00.ipynb")
     assert found.sheet == FIRST and found.problem
+
+
+def test_a_students_code_gives_no_warning_in_the_instructors_terminal(recwarn):
+    (piece,) = split(r'label = "$\mu$"', cell=1)
+    assert piece.literals == {"label": r"$\mu$"} and not recwarn.list
 
 
 def test_damage_outside_the_cells_costs_nothing(tmp_path):
